@@ -1,0 +1,77 @@
+/* A SPIR-V entry point, checked and specialised: immutable, shared between threads, and tied to no pipeline layout. */
+#pragma once
+
+#include "base/hash.h"
+#include "jit/abi.h"
+
+#include <vulkan/vulkan_core.h>
+
+struct tsr_image_op; /* jit/texture.h */
+
+enum tsr_resource_kind { TSR_RESOURCE_BUFFER, TSR_RESOURCE_IMAGE, TSR_RESOURCE_SAMPLER, TSR_RESOURCE_COMBINED };
+
+/* A binding that the entry point uses. Input attachments are not among them: they are read from tile memory. */
+struct tsr_shader_resource {
+    uint32_t set, binding;
+    enum tsr_resource_kind kind;
+    bool is_array;
+};
+
+#define TSR_NO_INPUT_INDEX UINT32_MAX
+
+/* One input attachment, or one element of an array of them. */
+struct tsr_shader_input_attachment {
+    uint32_t index;  /* InputAttachmentIndex, or TSR_NO_INPUT_INDEX */
+    bool is_integer; /* picks stencil from a combined format */
+};
+
+enum tsr_interpolation {
+    TSR_INTERPOLATE_FLAT = 1,
+    TSR_INTERPOLATE_LINEAR = 2,
+    TSR_INTERPOLATE_CENTROID = 4,
+    TSR_INTERPOLATE_SAMPLE = 8,
+};
+
+struct tsr_shader_info {
+    VkShaderStageFlagBits stage;
+    struct tsr_hash hash; /* of all that the emitted code depends on */
+    const struct tsr_shader_resource *resources;
+    uint32_t resource_count;
+    const struct tsr_image_op *image_ops;
+    uint32_t image_op_count;
+    size_t scratch_size;
+    struct tsr_slot_set inputs, outputs; /* the slots that it reads and writes */
+    bool writes_memory;
+    struct {
+        uint8_t interpolation[TSR_SLOT_COUNT]; /* enum tsr_interpolation bits */
+        struct tsr_shader_input_attachment input_attachments[TSR_MAX_INPUT_ATTACHMENTS];
+        uint32_t input_attachment_count;
+        bool early_tests, post_depth_coverage;
+        bool discards;
+        bool per_sample; /* uses SampleId, SamplePosition or a Sample input */
+    } fragment;
+    struct {
+        uint32_t input_vertices; /* 1, 2, 3, 4 or 6 */
+        uint32_t max_vertices, invocations;
+        VkPrimitiveTopology output; /* a point list, a line strip or a triangle strip */
+    } geometry;
+    struct {
+        uint32_t local_size[3];
+    } compute;
+};
+
+struct tsr_shader_source {
+    const uint32_t *code;
+    size_t size; /* bytes */
+    const char *entry_point;
+    VkShaderStageFlagBits stage;
+    const VkSpecializationInfo *specialization;
+};
+
+struct tsr_shader;
+
+/* Malformed or unsupported SPIR-V gives an error and one message. The source is not needed afterwards. */
+VkResult tsr_shader_create(const struct tsr_shader_source *source, struct tsr_shader **shader);
+void tsr_shader_retain(struct tsr_shader *shader);
+void tsr_shader_release(struct tsr_shader *shader);
+const struct tsr_shader_info *tsr_shader_info(const struct tsr_shader *shader);
