@@ -1,0 +1,140 @@
+/* Views and samplers as generated code reads them, and the signature of an image instruction. */
+#pragma once
+
+#include "formats/surface.h"
+#include "jit/abi.h"
+#include "jit/engine.h"
+
+#define TSR_MAX_LEVELS 15
+#define TSR_MAX_ANISOTROPY 16
+#define TSR_MAX_LOD_BIAS 16
+#define TSR_MAX_PLANES 3
+
+/* What code can be specialised for. These have no padding, because their bytes are keys. */
+struct tsr_view_state {
+    uint32_t format;    /* a surface's VkFormat; for a multi-planar view, the image's */
+    uint8_t swizzle[4]; /* VkComponentSwizzle, never IDENTITY */
+    uint8_t has_mips;
+    uint8_t power_of_two; /* the width, height and depth all are */
+    uint8_t has_min_lod;
+    uint8_t has_byte_channels; /* 8-bit UNORM channels, which are filtered in fixed point */
+};
+
+struct tsr_sampler_state {
+    uint8_t mag_linear, min_linear, mip_linear;
+    uint8_t address[3]; /* VkSamplerAddressMode */
+    uint8_t compare_op; /* VkCompareOp */
+    uint8_t reduction;  /* VkSamplerReductionMode */
+    uint8_t unnormalized, anisotropic;
+    uint8_t has_border;   /* an address mode is CLAMP_TO_BORDER */
+    uint8_t non_seamless; /* filtering stays inside one face of a cube */
+};
+
+/* The known state of one resource's descriptor. All zeros: nothing is known. */
+struct tsr_texture_key {
+    struct tsr_view_state view;
+    struct tsr_sampler_state sampler;
+    uint8_t has_view, has_sampler;
+    uint8_t unused[2];
+};
+
+/* The texels that one step of an image instruction touched. Levels and layers count from the view's first. */
+struct tsr_texel_access {
+    int32_t x[TSR_LANES], y[TSR_LANES];
+    int32_t layer[TSR_LANES]; /* or the slice of a 3D view */
+    int32_t level[TSR_LANES], sample[TSR_LANES];
+    uint32_t lanes; /* a bit for each live lane whose texel counts toward the result */
+    uint32_t is_write;
+};
+
+/* Called on workers, in parallel. */
+typedef void tsr_texel_observer(const struct tsr_texture *texture, const struct tsr_texel_access *access);
+
+/* Offsets and pitches are in bytes. For a compressed format a row is a row of blocks. */
+struct tsr_texture_level {
+    uint32_t width, height, depth; /* `depth` counts the layers of an array, and 6 for each cube */
+    uint32_t offset;               /* from tsr_texture.base */
+    uint32_t row_pitch, layer_pitch, sample_pitch;
+    uint32_t unused;
+};
+
+/* How the planes of a YCbCr view become RGB. */
+struct tsr_ycbcr_conversion {
+    const struct tsr_texture *planes[TSR_MAX_PLANES]; /* luma, then the one or two that hold chroma */
+    float matrix[4][5];                               /* RGBA from the sampled (Cr, Y, Cb, A, 1) */
+    float chroma_scale[2], chroma_shift[2];           /* chroma texel coordinates from luma's */
+    uint32_t chroma_linear;
+};
+
+/* An image view or a buffer view, which is one row of texels. */
+struct tsr_texture {
+    uint8_t *base;
+    struct tsr_view_state state;
+    uint32_t level_count, samples;
+    uint32_t texel_size; /* bytes in a texel or a block */
+    float min_lod;       /* from the view's first level */
+    struct tsr_texture_level levels[TSR_MAX_LEVELS];
+    /* The format's routines. Entry points are only valid after tsr_stage_code_prepare has seen the texture. */
+    struct tsr_routine *reader, *writer;
+    void *_Atomic const *read, *_Atomic const *write;
+    const struct tsr_ycbcr_conversion *ycbcr; /* optional */
+    tsr_texel_observer *observer;             /* optional; turns specialisation off */
+    void *observer_data;
+};
+
+struct tsr_sampler {
+    struct tsr_sampler_state state;
+    float lod_bias, min_lod, max_lod, max_anisotropy;
+    uint32_t border[4]; /* the bits of floats or integers */
+};
+
+/* A level's surface gives its size, pitches and first layer. All of a view's texels lie within 4 GiB. */
+struct tsr_texture_source {
+    const struct tsr_surface *levels;
+    uint32_t level_count;
+    VkComponentMapping swizzle;
+    float min_lod;
+    bool is_read, is_written; /* by shaders */
+};
+
+VkResult tsr_texture_init(struct tsr_texture *texture, struct tsr_jit *jit, const struct tsr_texture_source *source);
+void tsr_texture_finish(struct tsr_texture *texture);
+
+enum tsr_image_opcode {
+    TSR_IMAGE_SAMPLE,
+    TSR_IMAGE_GATHER,
+    TSR_IMAGE_FETCH, /* OpImageFetch and OpImageRead */
+    TSR_IMAGE_WRITE,
+    TSR_IMAGE_TEXEL_POINTER,
+    TSR_IMAGE_QUERY_LOD,
+    TSR_IMAGE_QUERY_SIZE,
+    TSR_IMAGE_QUERY_LEVELS,
+    TSR_IMAGE_QUERY_SAMPLES,
+};
+
+/* A texel buffer is TSR_DIM_1D. */
+enum tsr_image_dim { TSR_DIM_1D, TSR_DIM_2D, TSR_DIM_3D, TSR_DIM_CUBE };
+
+enum tsr_lod_source {
+    TSR_LOD_NONE,     /* no Lod operand: gathers, and fetches, writes and size queries without one */
+    TSR_LOD_IMPLICIT, /* from the differences in each quad; also for TSR_IMAGE_QUERY_LOD */
+    TSR_LOD_BIAS,     /* the same, plus the `lod` operand */
+    TSR_LOD_EXPLICIT,
+    TSR_LOD_GRADIENTS,
+};
+
+/* What is static about an image instruction. Equal signatures share one routine, so unused fields are zero. */
+struct tsr_image_op {
+    uint8_t opcode; /* enum tsr_image_opcode */
+    uint8_t dim;    /* enum tsr_image_dim */
+    uint8_t lod;    /* enum tsr_lod_source */
+    uint8_t gather_component;
+    bool arrayed, multisampled;
+    bool is_integer; /* the sampled type */
+    bool has_dref, has_offset, has_min_lod;
+    bool has_four_offsets; /* ConstOffsets of a gather, instead of has_offset */
+};
+
+/* Decoded blocks of compressed textures, one cache for each worker. NULL when there is no memory. */
+struct tsr_block_cache *tsr_block_cache_create(void);
+void tsr_block_cache_destroy(struct tsr_block_cache *cache);
