@@ -5,10 +5,10 @@
 #include "jit/builder.h"
 
 /* `bits` is i16, or i32 whose upper half is ignored. A NaN comes out quiet. */
-tsr_value tsr_half_to_float(struct tsr_builder *b, tsr_value bits);
+tsr_value tsr_from_half(struct tsr_builder *b, tsr_value bits);
 /* These give i16. The first rounds to nearest even. */
-tsr_value tsr_float_to_half(struct tsr_builder *b, tsr_value x);
-tsr_value tsr_float_to_half_toward_zero(struct tsr_builder *b, tsr_value x);
+tsr_value tsr_to_half(struct tsr_builder *b, tsr_value x);
+tsr_value tsr_to_half_toward_zero(struct tsr_builder *b, tsr_value x);
 
 tsr_value tsr_sin(struct tsr_builder *b, tsr_value x);
 tsr_value tsr_cos(struct tsr_builder *b, tsr_value x);

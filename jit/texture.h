@@ -1,6 +1,7 @@
 /* Views and samplers as generated code reads them, and the signature of an image instruction. */
 #pragma once
 
+#include "formats/format.h"
 #include "formats/surface.h"
 #include "jit/abi.h"
 #include "jit/engine.h"
@@ -8,7 +9,6 @@
 #define TSR_MAX_LEVELS 15
 #define TSR_MAX_ANISOTROPY 16
 #define TSR_MAX_LOD_BIAS 16
-#define TSR_MAX_PLANES 3
 
 /* What code can be specialised for. These have no padding, because their bytes are keys. */
 struct tsr_view_state {
