@@ -59,6 +59,16 @@ struct tsr_thread {
     const atomic_uint *cancelled; /* every shader loop ends once this is not zero */
 };
 
+/* What a fragment does with an attachment. A read is reported only where the value can change the picture. */
+enum tsr_access {
+    TSR_ACCESS_BLEND, /* or a logic op */
+    TSR_ACCESS_TEST,  /* depth, depth bounds or stencil */
+    TSR_ACCESS_INPUT,
+    TSR_ACCESS_WRITE,
+    TSR_ACCESS_PARTIAL_WRITE, /* a write mask keeps some of the texel's bits */
+};
+#define TSR_EVERY_SAMPLE UINT32_MAX
+
 /* A value between stages is a 32-bit slot: location * 4 + component, or one of these. */
 enum tsr_slot {
     TSR_SLOT_POSITION = TSR_MAX_LOCATIONS * 4,

@@ -60,6 +60,7 @@ tsr_value tsr_lane_index(struct tsr_builder *b);
 
 /* Lanes */
 tsr_value tsr_splat(struct tsr_builder *b, tsr_value value); /* leaves a vector as it is */
+tsr_value tsr_splat_to(struct tsr_builder *b, tsr_value value, uint32_t count);
 tsr_value tsr_lane(struct tsr_builder *b, tsr_value vector, tsr_value index);
 tsr_value tsr_with_lane(struct tsr_builder *b, tsr_value vector, tsr_value index, tsr_value element);
 tsr_value tsr_shuffle(struct tsr_builder *b, tsr_value x, tsr_value y_or_null, const int32_t *indices, uint32_t count);

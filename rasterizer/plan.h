@@ -38,10 +38,31 @@ struct tsr_subpass {
     bool spill_before; /* it depends on earlier subpasses in a way that one tile cannot see */
 };
 
+/* Hears what happens to tile memory, on the tile workers. Calls about one pixel come in execution order from one thread
+ * at a time. A spill is not reported, because it changes nothing. */
+struct tsr_pass_observer {
+    /* A draw reads or writes a stamp: the 4x2 pixels from (x, y). Bit i of `lanes` is pixel
+     * (x + i % 2 + i / 4 * 2, y + i / 2 % 2). `sample` may be TSR_EVERY_SAMPLE. */
+    void (*access)(struct tsr_pass_observer *observer, const void *draw_tag, enum tsr_access access, uint32_t plane,
+                   uint32_t layer, uint32_t x, uint32_t y, uint32_t sample, uint32_t lanes);
+    /* A draw has a primitive with these bounds, within its scissor, that reach outside the render area. */
+    void (*outside)(struct tsr_pass_observer *observer, const void *draw_tag, struct tsr_rect bounds);
+    /* Each of these happens to every sample of a rectangle. `clear` is for tsr_pass_clear. */
+    void (*clear)(struct tsr_pass_observer *observer, uint32_t plane, uint32_t layer, struct tsr_rect rect);
+    void (*expand)(struct tsr_pass_observer *observer, const struct tsr_resolve *expand, uint32_t layer,
+                   struct tsr_rect rect);
+    void (*resolve)(struct tsr_pass_observer *observer, const struct tsr_resolve *resolve, uint32_t layer,
+                    struct tsr_rect rect);
+    /* Before the subpass's load ops, and after its store ops. */
+    void (*begin_subpass)(struct tsr_pass_observer *observer, uint32_t subpass, uint32_t layer, struct tsr_rect rect);
+    void (*end_subpass)(struct tsr_pass_observer *observer, uint32_t subpass, uint32_t layer, struct tsr_rect rect);
+};
+
 struct tsr_plan {
     struct tsr_rect area;
     uint32_t layers; /* unused with multiview */
     uint32_t plane_count, subpass_count;
     const struct tsr_plane *planes;
     const struct tsr_subpass *subpasses;
+    struct tsr_pass_observer *observer; /* optional; it must have every function */
 };
