@@ -1,12 +1,10 @@
 /* Views and samplers as generated code reads them, and the signature of an image instruction. */
 #pragma once
 
-#include "formats/format.h"
-#include "formats/surface.h"
+#include "formats/image_layout.h"
 #include "jit/abi.h"
 #include "jit/engine.h"
 
-#define TSR_MAX_LEVELS 15
 #define TSR_MAX_ANISOTROPY 16
 #define TSR_MAX_LOD_BIAS 16
 
