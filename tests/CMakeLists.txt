@@ -1,0 +1,36 @@
+find_library(CMOCKA cmocka REQUIRED)
+tsr_compile_shaders(test_shaders)
+
+# Makes a program and a test named KIND_X of each file KIND/X.c.
+function(tsr_add_tests kind)
+    file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.c)
+    foreach(source ${sources})
+        cmake_path(GET source STEM stem)
+        set(name ${kind}_${stem})
+        add_executable(${name} ${source})
+        add_dependencies(${name} test_shaders)
+        target_link_libraries(${name} PRIVATE ${ARGN} ${CMOCKA})
+        add_test(NAME ${name} COMMAND ${name})
+        set_tests_properties(${name} PROPERTIES LABELS ${kind} TIMEOUT 600 ENVIRONMENT "${test_environment}")
+    endforeach()
+endfunction()
+
+# A library of the sources in one folder, which the tests of one kind share.
+function(tsr_add_test_library name folder)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
+    add_library(${name} STATIC ${PROJECT_BINARY_DIR}/empty.c ${sources})
+    add_dependencies(${name} test_shaders)
+    target_link_libraries(${name} PUBLIC ${ARGN})
+endfunction()
+
+set(test_environment VK_ICD_FILENAMES=${TSR_MANIFEST} VK_DRIVER_FILES=${TSR_MANIFEST} TESSERA_CACHE=off)
+
+tsr_add_test_library(unit_support unit/support tsr_icd)
+tsr_add_tests(unit unit_support)
+
+tsr_add_test_library(driver_support support tsr_formats ${VULKAN_LOADER} PNG::PNG)
+target_compile_definitions(driver_support PUBLIC
+    TSR_TEST_MANIFEST="${TSR_MANIFEST}"
+    TSR_TEST_LIBRARY="${PROJECT_BINARY_DIR}/libvulkan_tessera.so")
+add_dependencies(driver_support vulkan_tessera)
+tsr_add_tests(driver driver_support)
