@@ -155,6 +155,7 @@ static const struct setting settings_table[] = {
     {"CHECK", parse_choice, FIELD(check), NULL, {"off", "warn", "abort"}},
     {"CAPTURE", parse_folder, FIELD(capture_folder), "a folder or off", {NULL}},
     {"TIMEOUT", parse_seconds, FIELD(timeout), "a number of seconds or off", {NULL}},
+    {"DUMP", parse_folder, FIELD(dump_folder), "a folder or off", {NULL}},
 };
 
 struct word_list {

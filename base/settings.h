@@ -23,6 +23,7 @@ struct tsr_settings {
     /* Absolute paths; empty when off. */
     char cache_folder[TSR_SETTING_TEXT_SIZE];
     char capture_folder[TSR_SETTING_TEXT_SIZE];
+    char dump_folder[TSR_SETTING_TEXT_SIZE];
 };
 
 /* Reads the environment. A bad value or an unknown name gets one line, and the default holds. */

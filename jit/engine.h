@@ -48,3 +48,20 @@ VkResult tsr_routine_prepare(struct tsr_routine *routine, uint64_t work);
 
 /* The place that holds the best code so far. All code stays valid while the reference is held. */
 void *_Atomic const *tsr_routine_entry(const struct tsr_routine *routine);
+
+/* The steps of tsr_routine_prepare, for callers that optimise a variant in the place of a hot routine. */
+enum tsr_heat {
+    TSR_HEAT_COLD,
+    TSR_HEAT_WARM, /* worth optimising in the background */
+    TSR_HEAT_HOT,  /* worth waiting for */
+};
+/* Counts the work and judges all of it so far. It compiles nothing. */
+enum tsr_heat tsr_routine_add_work(struct tsr_routine *routine, uint64_t work);
+/* Returns once the routine has code of any tier. */
+VkResult tsr_routine_make_runnable(struct tsr_routine *routine);
+/* Goes straight to the optimised tier as `heat` asks: not at all, in the background, or before it returns. */
+VkResult tsr_routine_optimize(struct tsr_routine *routine, enum tsr_heat heat);
+bool tsr_routine_is_optimized(const struct tsr_routine *routine);
+
+/* Identifies this build of the driver and the instruction set: stored code is valid only where it matches. */
+void tsr_jit_cache_uuid(enum tsr_cpu_level cpu, uint8_t uuid[VK_UUID_SIZE]);

@@ -1,0 +1,65 @@
+/* What the files of the engine share. */
+#pragma once
+
+#include "jit/engine.h"
+#include "jit/engine/hash_table.h"
+#include "jit/engine/linker.h"
+#include "jit/engine/list.h"
+#include "jit/quick/quick.h"
+
+#define TSR_MAX_COMPILE_THREADS 4
+
+enum tsr_tier { TSR_BASELINE, TSR_OPTIMIZED, TSR_TIER_COUNT };
+enum tsr_job_state { TSR_JOB_IDLE, TSR_JOB_QUEUED, TSR_JOB_RUNNING, TSR_JOB_DONE };
+
+/* The compilation of one routine for one tier. It holds a reference while it is queued or runs in the background. */
+struct tsr_job {
+    struct tsr_link link;
+    struct tsr_routine *routine;
+    enum tsr_job_state state;
+    VkResult result;
+    struct tsr_linked_code linked;
+};
+
+struct tsr_routine {
+    struct tsr_hash_node node;
+    struct tsr_link idle_link;
+    struct tsr_jit *jit;
+    uint32_t references;
+    struct tsr_routine_source source;
+    struct tsr_job jobs[TSR_TIER_COUNT];
+    struct tsr_quick_code quick;
+    struct tsr_object_code object; /* of the optimised tier */
+    void *_Atomic entry;
+    atomic_bool is_optimized;
+    _Atomic uint64_t work;
+    _Atomic uint32_t weight; /* how often a typical instruction runs for one vector of work */
+    _Alignas(16) unsigned char keys[];
+};
+
+/* `lock` guards the table, the lists, reference counts and job states. Nothing compiles under it. */
+struct tsr_jit {
+    pthread_mutex_t lock;
+    pthread_cond_t job_queued, job_done;
+    struct tsr_settings settings;
+    struct tsr_linker linker;
+    struct tsr_hash_table routines;
+    struct tsr_link idle_routines; /* unreferenced, the oldest first */
+    uint32_t idle_count;
+    struct tsr_link queues[TSR_TIER_COUNT];
+    pthread_t threads[TSR_MAX_COMPILE_THREADS];
+    uint32_t thread_count, waiting_threads, queued_jobs;
+    bool is_stopping;
+};
+
+void tsr_routine_release_locked(struct tsr_routine *routine);
+
+/* Queues the job unless it has begun. False if there is no thread to run it. */
+bool tsr_job_start(struct tsr_job *job);
+/* Runs the job here, or waits for the thread that does. */
+VkResult tsr_job_finish(struct tsr_job *job);
+void tsr_jobs_stop(struct tsr_jit *jit);
+
+/* Makes the code of a tier and gives its entry point. `tier` becomes TSR_OPTIMIZED if a cache had such code. */
+VkResult tsr_routine_compile(struct tsr_routine *routine, enum tsr_tier *tier, struct tsr_linked_code *linked,
+                             void **entry);

@@ -1,0 +1,119 @@
+/* Runs each compilation once: on a background thread, or on the first thread that cannot go on without it. */
+#include "base/thread.h"
+#include "base/util.h"
+#include "jit/engine/internal.h"
+
+static void publish(struct tsr_routine *routine, enum tsr_tier tier, void *entry)
+{
+    if (routine->is_optimized)
+        return;
+    routine->entry = entry;
+    routine->is_optimized = tier == TSR_OPTIMIZED;
+}
+
+/* Called with the lock held, which it lets go of while it compiles. */
+static void run(struct tsr_job *job)
+{
+    struct tsr_routine *routine = job->routine;
+    struct tsr_jit *jit = routine->jit;
+    enum tsr_tier tier = job == &routine->jobs[TSR_BASELINE] ? TSR_BASELINE : TSR_OPTIMIZED;
+    job->state = TSR_JOB_RUNNING;
+    job->result = VK_SUCCESS;
+    /* The baseline job may be loading optimised code from a cache. */
+    while (tier == TSR_OPTIMIZED && routine->jobs[TSR_BASELINE].state == TSR_JOB_RUNNING)
+        pthread_cond_wait(&jit->job_done, &jit->lock);
+    if (!routine->is_optimized) {
+        void *entry = NULL;
+        pthread_mutex_unlock(&jit->lock);
+        VkResult result = tsr_routine_compile(routine, &tier, &job->linked, &entry);
+        pthread_mutex_lock(&jit->lock);
+        job->result = result;
+        if (result == VK_SUCCESS)
+            publish(routine, tier, entry);
+    }
+    /* Only a lack of memory may pass. */
+    job->state = job->result == VK_ERROR_OUT_OF_HOST_MEMORY ? TSR_JOB_IDLE : TSR_JOB_DONE;
+    pthread_cond_broadcast(&jit->job_done);
+}
+
+static void run_queued(struct tsr_job *job)
+{
+    tsr_link_remove(&job->link);
+    job->routine->jit->queued_jobs--;
+    run(job);
+    tsr_routine_release_locked(job->routine);
+}
+
+static struct tsr_job *first_queued(struct tsr_jit *jit)
+{
+    for (int tier = 0; tier < TSR_TIER_COUNT; tier++)
+        if (!tsr_link_is_alone(&jit->queues[tier]))
+            return TSR_CONTAINER_OF(jit->queues[tier].next, struct tsr_job, link);
+    return NULL;
+}
+
+static void *compile_thread(void *context)
+{
+    struct tsr_jit *jit = context;
+    pthread_mutex_lock(&jit->lock);
+    while (!jit->is_stopping) {
+        struct tsr_job *job = first_queued(jit);
+        if (job) {
+            run_queued(job);
+            continue;
+        }
+        jit->waiting_threads++;
+        pthread_cond_wait(&jit->job_queued, &jit->lock);
+        jit->waiting_threads--;
+    }
+    pthread_mutex_unlock(&jit->lock);
+    return NULL;
+}
+
+bool tsr_job_start(struct tsr_job *job)
+{
+    struct tsr_routine *routine = job->routine;
+    struct tsr_jit *jit = routine->jit;
+    pthread_mutex_lock(&jit->lock);
+    if (job->state == TSR_JOB_IDLE) {
+        if (jit->queued_jobs >= jit->waiting_threads && jit->thread_count < TSR_MAX_COMPILE_THREADS &&
+            jit->thread_count + 1 < jit->settings.threads &&
+            tsr_thread_start(&jit->threads[jit->thread_count], "tessera-jit", compile_thread, jit))
+            jit->thread_count++;
+        if (jit->thread_count) {
+            job->state = TSR_JOB_QUEUED;
+            routine->references++;
+            jit->queued_jobs++;
+            tsr_link_append(&jit->queues[job - routine->jobs], &job->link);
+            pthread_cond_signal(&jit->job_queued);
+        }
+    }
+    bool has_begun = job->state != TSR_JOB_IDLE;
+    pthread_mutex_unlock(&jit->lock);
+    return has_begun;
+}
+
+VkResult tsr_job_finish(struct tsr_job *job)
+{
+    struct tsr_jit *jit = job->routine->jit;
+    pthread_mutex_lock(&jit->lock);
+    while (job->state == TSR_JOB_RUNNING)
+        pthread_cond_wait(&jit->job_done, &jit->lock);
+    if (job->state == TSR_JOB_QUEUED)
+        run_queued(job);
+    else if (job->state == TSR_JOB_IDLE)
+        run(job);
+    VkResult result = job->result;
+    pthread_mutex_unlock(&jit->lock);
+    return result;
+}
+
+void tsr_jobs_stop(struct tsr_jit *jit)
+{
+    pthread_mutex_lock(&jit->lock);
+    jit->is_stopping = true;
+    pthread_cond_broadcast(&jit->job_queued);
+    pthread_mutex_unlock(&jit->lock);
+    for (uint32_t i = 0; i < jit->thread_count; i++)
+        pthread_join(jit->threads[i], NULL);
+}
