@@ -119,7 +119,8 @@ VkFormat tsr_format_without_srgb(VkFormat format);
 
 /* For plain and shared-exponent formats of up to 32 bits a component. Integer formats and stencil use uint32 or int32,
  * the rest float32, which is linear for sRGB. Depth and stencil are component 0. Missing components read as 0, 0, 0, 1.
- * Packing clamps to the format's range, rounds to nearest even, and writes block_size bytes with unused bits zero. */
+ * Packing clamps to the format's range, rounds to nearest even, and writes block_size bytes with unused bits zero.
+ * Stencil keeps its low bits instead of clamping. */
 void tsr_pack_texel(VkFormat format, const VkClearColorValue *value, void *texel);
 void tsr_unpack_texel(VkFormat format, const void *texel, VkClearColorValue *value);
 
