@@ -34,3 +34,12 @@ target_compile_definitions(driver_support PUBLIC
     TSR_TEST_LIBRARY="${PROJECT_BINARY_DIR}/libvulkan_tessera.so")
 add_dependencies(driver_support vulkan_tessera)
 tsr_add_tests(driver driver_support)
+
+file(GLOB script_tests CONFIGURE_DEPENDS scripts/test_*.py)
+foreach(source ${script_tests})
+    cmake_path(GET source STEM stem)
+    string(REPLACE test_ script_ name ${stem})
+    add_test(NAME ${name} COMMAND ${Python3_EXECUTABLE} -B ${source})
+    set_tests_properties(${name} PROPERTIES LABELS script TIMEOUT 600
+        ENVIRONMENT "${test_environment};BUILD_FOLDER=${PROJECT_BINARY_DIR}")
+endforeach()
