@@ -1,0 +1,150 @@
+/* Barriers and event commands. Commands outside a pass run one after another, so only a pass has anything to order. */
+#include "icd/command/executor.h"
+#include "icd/sync.h"
+#include "rasterizer/pass.h"
+
+struct barrier {
+    VkDependencyFlags flags;
+    VkPipelineStageFlags2 later_stages;
+    uint32_t image_count;
+    VkImageMemoryBarrier2 images[]; /* without their pNext chains */
+};
+
+static VkResult execute_barrier(struct tsr_executor *executor, const void *arguments)
+{
+    const struct barrier *barrier = arguments;
+    struct tsr_open_pass *pass = &executor->pass;
+    if (!pass->lowered)
+        return VK_SUCCESS;
+    bool multiview = pass->lowered->plan.subpasses[pass->subpass].view_mask;
+    bool is_local = tsr_dependency_is_local(barrier->flags, barrier->later_stages, multiview);
+    if (tsr_hazards_add_dependency(&pass->hazards, pass->lowered, !is_local))
+        tsr_pass_spill(executor->renderer);
+    return VK_SUCCESS;
+}
+
+static struct barrier *record_barrier(VkCommandBuffer handle, VkDependencyFlags flags, uint32_t image_count)
+{
+    struct barrier *barrier =
+        tsr_record(handle, execute_barrier, sizeof *barrier + image_count * sizeof *barrier->images);
+    if (barrier) {
+        barrier->flags = flags;
+        barrier->image_count = image_count;
+    }
+    return barrier;
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *info)
+{
+    struct barrier *barrier = record_barrier(handle, info->dependencyFlags, info->imageMemoryBarrierCount);
+    if (!barrier)
+        return;
+    for (uint32_t i = 0; i < info->memoryBarrierCount; i++)
+        barrier->later_stages |= info->pMemoryBarriers[i].dstStageMask;
+    for (uint32_t i = 0; i < info->bufferMemoryBarrierCount; i++)
+        barrier->later_stages |= info->pBufferMemoryBarriers[i].dstStageMask;
+    for (uint32_t i = 0; i < info->imageMemoryBarrierCount; i++) {
+        barrier->images[i] = info->pImageMemoryBarriers[i];
+        barrier->images[i].pNext = NULL;
+        barrier->later_stages |= barrier->images[i].dstStageMask;
+    }
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier_stages,
+                                                  VkPipelineStageFlags later_stages, VkDependencyFlags flags,
+                                                  uint32_t memory_count, const VkMemoryBarrier *memory,
+                                                  uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
+                                                  uint32_t image_count, const VkImageMemoryBarrier *images)
+{
+    struct barrier *barrier = record_barrier(handle, flags, image_count);
+    if (!barrier)
+        return;
+    barrier->later_stages = later_stages;
+    for (uint32_t i = 0; i < image_count; i++) {
+        barrier->images[i] = (VkImageMemoryBarrier2){
+            .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2,
+            .srcStageMask = earlier_stages,
+            .srcAccessMask = images[i].srcAccessMask,
+            .dstStageMask = later_stages,
+            .dstAccessMask = images[i].dstAccessMask,
+            .oldLayout = images[i].oldLayout,
+            .newLayout = images[i].newLayout,
+            .srcQueueFamilyIndex = images[i].srcQueueFamilyIndex,
+            .dstQueueFamilyIndex = images[i].dstQueueFamilyIndex,
+            .image = images[i].image,
+            .subresourceRange = images[i].subresourceRange,
+        };
+    }
+}
+
+struct event_command {
+    struct tsr_event *event;
+    bool is_set;
+};
+
+static VkResult execute_event_change(struct tsr_executor *executor, const void *arguments)
+{
+    const struct event_command *command = arguments;
+    tsr_event_set(command->event, command->is_set);
+    return VK_SUCCESS;
+}
+
+static void record_event_change(VkCommandBuffer handle, VkEvent event, bool is_set)
+{
+    struct event_command command = {tsr_event_from_handle(event), is_set};
+    TSR_RECORD_VALUE(handle, execute_event_change, command);
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stages)
+{
+    record_event_change(handle, event, true);
+}
+
+/* The wait repeats the dependency, and its layout transitions happen there. */
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo *info)
+{
+    record_event_change(handle, event, true);
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stages)
+{
+    record_event_change(handle, event, false);
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 stages)
+{
+    record_event_change(handle, event, false);
+}
+
+static VkResult execute_wait(struct tsr_executor *executor, const void *arguments)
+{
+    return tsr_event_wait(((const struct event_command *)arguments)->event);
+}
+
+static void record_wait(VkCommandBuffer handle, VkEvent event)
+{
+    struct event_command command = {.event = tsr_event_from_handle(event)};
+    TSR_RECORD_VALUE(handle, execute_wait, command);
+    tsr_recording(handle)->summary.may_wait = true;
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
+                                             VkPipelineStageFlags earlier_stages, VkPipelineStageFlags later_stages,
+                                             uint32_t memory_count, const VkMemoryBarrier *memory,
+                                             uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
+                                             uint32_t image_count, const VkImageMemoryBarrier *images)
+{
+    for (uint32_t i = 0; i < count; i++)
+        record_wait(handle, events[i]);
+    tsr_CmdPipelineBarrier(handle, earlier_stages, later_stages, 0, memory_count, memory, buffer_count, buffers,
+                           image_count, images);
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents2(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
+                                              const VkDependencyInfo *infos)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        record_wait(handle, events[i]);
+        tsr_CmdPipelineBarrier2(handle, &infos[i]);
+    }
+}
