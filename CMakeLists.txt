@@ -37,6 +37,11 @@ target_compile_definitions(tsr_icd PRIVATE
 include(cmake/generated.cmake OPTIONAL)
 include(cmake/driver.cmake)
 include(cmake/install.cmake)
+add_subdirectory(launcher)
+
+if(TESSERA_PROGRAMS)
+    add_subdirectory(examples)
+endif()
 
 if(BUILD_TESTING)
     enable_testing()
