@@ -118,3 +118,20 @@ struct tsr_surface tsr_surface_layers(struct tsr_surface surface, uint32_t first
     surface.layers = count == VK_REMAINING_ARRAY_LAYERS ? surface.layers - first : count;
     return surface;
 }
+
+static uint32_t length_within(uint32_t size, uint32_t start, uint32_t length)
+{
+    return start < size ? TSR_MIN(length, size - start) : 0;
+}
+
+struct tsr_surface tsr_surface_crop(struct tsr_surface surface, VkOffset3D offset, VkExtent3D extent)
+{
+    const struct tsr_format *format = tsr_format_of(surface.format);
+    surface.width = length_within(surface.width, offset.x, extent.width);
+    surface.height = length_within(surface.height, offset.y, extent.height);
+    surface.layers = length_within(surface.layers, offset.z, extent.depth);
+    if (surface.width && surface.height && surface.layers)
+        surface.base += offset.z * surface.layer_pitch + offset.y / format->block_height * surface.row_pitch +
+                        (size_t)offset.x / format->block_width * format->block_size;
+    return surface;
+}

@@ -56,3 +56,5 @@ VkSubresourceLayout tsr_image_layout_subresource(const struct tsr_image_layout *
 struct tsr_surface tsr_surface_as(struct tsr_surface surface, VkFormat format);
 /* `count` layers from `first`; VK_REMAINING_ARRAY_LAYERS takes the rest. */
 struct tsr_surface tsr_surface_layers(struct tsr_surface surface, uint32_t first, uint32_t count);
+/* A box of texels that starts at a block's corner, cut off at the surface's edges. Its z counts layers. */
+struct tsr_surface tsr_surface_crop(struct tsr_surface surface, VkOffset3D offset, VkExtent3D extent);

@@ -25,3 +25,17 @@ typedef void tsr_surface_function(const struct tsr_surface_job *job);
 /* `samples` is the source's count for a resolve, and 1 otherwise. */
 VkResult tsr_request_surface_routine(struct tsr_jit *jit, enum tsr_surface_op op, VkFormat format, uint32_t samples,
                                      struct tsr_routine **routine);
+
+static inline enum tsr_surface_op tsr_resolve_op(VkResolveModeFlagBits mode)
+{
+    switch (mode) {
+    case VK_RESOLVE_MODE_AVERAGE_BIT:
+        return TSR_SURFACE_AVERAGE;
+    case VK_RESOLVE_MODE_MIN_BIT:
+        return TSR_SURFACE_MIN;
+    case VK_RESOLVE_MODE_MAX_BIT:
+        return TSR_SURFACE_MAX;
+    default:
+        return TSR_SURFACE_COPY;
+    }
+}

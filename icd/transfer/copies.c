@@ -1,0 +1,108 @@
+/* Commands that copy to and from images. */
+#include "icd/transfer/commands.h"
+
+struct buffer_copy {
+    struct tsr_transfer_image side;
+    const struct tsr_buffer *buffer;
+    bool to_image;
+    VkBufferImageCopy2 region;
+};
+
+struct image_copy {
+    struct tsr_transfer_image target, source;
+    VkImageCopy2 region;
+};
+
+static VkResult run_buffer_copy(struct tsr_executor *executor, const void *arguments)
+{
+    const struct buffer_copy *copy = arguments;
+    tsr_copy_memory_region(tsr_executor_renderer(executor)->pool, copy->side.image, &copy->region,
+                           copy->buffer->data + copy->region.bufferOffset, copy->to_image);
+    return VK_SUCCESS;
+}
+
+static void record_buffer_copy(VkCommandBuffer commands, struct tsr_transfer_image side, VkBuffer buffer, bool to_image,
+                               VkBufferImageCopy2 region)
+{
+    struct buffer_copy *copy = tsr_record(commands, run_buffer_copy, sizeof *copy);
+    if (copy)
+        *copy = (struct buffer_copy){side, tsr_buffer_from_handle(buffer), to_image, region};
+    tsr_record_cost(commands, tsr_region_cost(side.image, &region.imageSubresource, region.imageExtent));
+}
+
+static VkBufferImageCopy2 second_version(const VkBufferImageCopy *region)
+{
+    return (VkBufferImageCopy2){
+        .bufferOffset = region->bufferOffset,
+        .bufferRowLength = region->bufferRowLength,
+        .bufferImageHeight = region->bufferImageHeight,
+        .imageSubresource = region->imageSubresource,
+        .imageOffset = region->imageOffset,
+        .imageExtent = region->imageExtent,
+    };
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer buffer, VkImage image,
+                                                    VkImageLayout layout, uint32_t count,
+                                                    const VkBufferImageCopy *regions)
+{
+    for (uint32_t i = 0; i < count; i++)
+        record_buffer_copy(commands, tsr_transfer_image(image, layout), buffer, true, second_version(&regions[i]));
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBufferToImage2(VkCommandBuffer commands, const VkCopyBufferToImageInfo2 *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        record_buffer_copy(commands, tsr_transfer_image(info->dstImage, info->dstImageLayout), info->srcBuffer, true,
+                           info->pRegions[i]);
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImageToBuffer(VkCommandBuffer commands, VkImage image, VkImageLayout layout,
+                                                    VkBuffer buffer, uint32_t count, const VkBufferImageCopy *regions)
+{
+    for (uint32_t i = 0; i < count; i++)
+        record_buffer_copy(commands, tsr_transfer_image(image, layout), buffer, false, second_version(&regions[i]));
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToBufferInfo2 *info)
+{
+    for (uint32_t i = 0; i < info->regionCount; i++)
+        record_buffer_copy(commands, tsr_transfer_image(info->srcImage, info->srcImageLayout), info->dstBuffer, false,
+                           info->pRegions[i]);
+}
+
+static VkResult run_image_copy(struct tsr_executor *executor, const void *arguments)
+{
+    const struct image_copy *copy = arguments;
+    tsr_copy_image_region(tsr_executor_renderer(executor)->pool, copy->target.image, copy->source.image, &copy->region);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImage2(VkCommandBuffer commands, const VkCopyImageInfo2 *info)
+{
+    for (const VkImageCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
+        struct image_copy *copy = tsr_record(commands, run_image_copy, sizeof *copy);
+        if (!copy)
+            return;
+        *copy = (struct image_copy){tsr_transfer_image(info->dstImage, info->dstImageLayout),
+                                    tsr_transfer_image(info->srcImage, info->srcImageLayout), *region};
+        tsr_record_cost(commands, tsr_region_cost(copy->source.image, &region->srcSubresource, region->extent));
+    }
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout,
+                                            VkImage target, VkImageLayout target_layout, uint32_t count,
+                                            const VkImageCopy *regions)
+{
+    for (const VkImageCopy *r = regions; r < regions + count; r++) {
+        const VkImageCopy2 region = {VK_STRUCTURE_TYPE_IMAGE_COPY_2,
+                                     NULL,
+                                     r->srcSubresource,
+                                     r->srcOffset,
+                                     r->dstSubresource,
+                                     r->dstOffset,
+                                     r->extent};
+        tsr_CmdCopyImage2(commands, &(VkCopyImageInfo2){VK_STRUCTURE_TYPE_COPY_IMAGE_INFO_2, NULL, source,
+                                                        source_layout, target, target_layout, 1, &region});
+    }
+}
