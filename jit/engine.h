@@ -11,6 +11,7 @@
 #include <vulkan/vulkan_core.h>
 
 struct tsr_builder;
+struct tsr_code_store;
 struct tsr_jit;
 struct tsr_routine;
 struct tsr_shader;
@@ -62,6 +63,9 @@ VkResult tsr_routine_make_runnable(struct tsr_routine *routine);
 /* Goes straight to the optimised tier as `heat` asks: not at all, in the background, or before it returns. */
 VkResult tsr_routine_optimize(struct tsr_routine *routine, enum tsr_heat heat);
 bool tsr_routine_is_optimized(const struct tsr_routine *routine);
+
+/* The object code that LLVM has made lately. The engine looks here before it looks on disk. */
+struct tsr_code_store *tsr_jit_code_store(struct tsr_jit *jit);
 
 /* Identifies this build of the driver and the instruction set: stored code is valid only where it matches. */
 void tsr_jit_cache_uuid(enum tsr_cpu_level cpu, uint8_t uuid[VK_UUID_SIZE]);

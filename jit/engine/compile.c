@@ -1,20 +1,84 @@
-/* From a routine's source to its code. */
+/* From a routine's source to its code: out of a cache, from the quick generator, or from LLVM. */
 #include "base/message.h"
 #include "base/pool.h"
 #include "jit/builder.h"
 #include "jit/engine/internal.h"
+#include "jit/shader.h"
 
 #include <inttypes.h>
 #include <llvm-c/Analysis.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#define SYMBOL_SIZE 48
+#define SYMBOL_SIZE 40
 
-static void name_symbol(const struct tsr_routine *routine, enum tsr_tier tier, char symbol[SYMBOL_SIZE])
+static struct tsr_hash code_key(const struct tsr_routine *routine, enum tsr_tier tier)
 {
-    snprintf(symbol, SYMBOL_SIZE, "tsr_%016" PRIx64 "%016" PRIx64 "_%d", routine->node.hash.high,
-             routine->node.hash.low, tier);
+    return tsr_hash_append(routine->node.hash, &tier, sizeof tier);
+}
+
+static void name_symbol(struct tsr_hash key, char symbol[SYMBOL_SIZE])
+{
+    (void)snprintf(symbol, SYMBOL_SIZE, "tsr_%016" PRIx64 "%016" PRIx64, key.high, key.low);
+}
+
+static VkResult link_record(struct tsr_jit *jit, const struct tsr_record *record, struct tsr_code *code)
+{
+    char symbol[SYMBOL_SIZE];
+    name_symbol(record->key, symbol);
+    struct tsr_object_code object = {(void *)record->code, tsr_record_code_size(record)};
+    VkResult result = tsr_linker_add(&jit->linker, object, symbol, &code->linked);
+    code->entry = code->linked.entry;
+    return result;
+}
+
+static bool load_stored(const struct tsr_routine *routine, enum tsr_tier tier, struct tsr_code *code)
+{
+    struct tsr_jit *jit = routine->jit;
+    struct tsr_hash key = code_key(routine, tier);
+    struct tsr_record *record = tsr_code_store_find(&jit->store, key);
+    if (!record)
+        record = tsr_disk_cache_find(&jit->disk, key);
+    bool is_loaded = record && link_record(jit, record, code) == VK_SUCCESS;
+    if (is_loaded) {
+        tsr_code_store_add(&jit->store, record, record->size);
+        code->tier = tier;
+    }
+    free(record);
+    return is_loaded;
+}
+
+static VkResult link_and_store(const struct tsr_routine *routine, struct tsr_object_code object, struct tsr_code *code)
+{
+    struct tsr_jit *jit = routine->jit;
+    struct tsr_hash shader = {0};
+    if (routine->source.shader)
+        shader = tsr_shader_info(routine->source.shader)->hash;
+    struct tsr_record *record =
+        tsr_record_create(jit->disk.uuid, code_key(routine, code->tier), shader, object.data, object.size);
+    if (!record)
+        return tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for compiled code");
+    VkResult result = link_record(jit, record, code);
+    if (result == VK_SUCCESS) {
+        tsr_code_store_add(&jit->store, record, record->size);
+        tsr_disk_cache_add(&jit->disk, record);
+    }
+    free(record);
+    return result;
+}
+
+static void dump(const struct tsr_routine *routine, LLVMModuleRef module, const char *suffix)
+{
+    const char *folder = routine->jit->settings.dump_folder;
+    if (!folder[0])
+        return;
+    char path[TSR_SETTING_TEXT_SIZE + 128];
+    char *text = NULL;
+    (void)snprintf(path, sizeof path, "%s/%s-%08" PRIx32 "%s", folder, routine->source.name,
+                   (uint32_t)routine->node.hash.low, suffix);
+    if (LLVMPrintModuleToFile(module, path, &text))
+        tsr_message("cannot write %s: %s", path, text);
+    LLVMDisposeMessage(text);
 }
 
 static VkResult verify(const struct tsr_routine *routine, LLVMModuleRef module)
@@ -27,68 +91,93 @@ static VkResult verify(const struct tsr_routine *routine, LLVMModuleRef module)
     return result;
 }
 
-static void dump(const struct tsr_routine *routine, LLVMModuleRef module, const char *suffix)
-{
-    const char *folder = routine->jit->settings.dump_folder;
-    if (!folder[0])
-        return;
-    char path[TSR_SETTING_TEXT_SIZE + 128];
-    char *text = NULL;
-    snprintf(path, sizeof path, "%s/%s-%08" PRIx32 "%s", folder, routine->source.name, (uint32_t)routine->node.hash.low,
-             suffix);
-    if (LLVMPrintModuleToFile(module, path, &text))
-        tsr_message("cannot write %s: %s", path, text);
-    LLVMDisposeMessage(text);
-}
-
-static VkResult emit(const struct tsr_routine *routine, struct tsr_builder *b)
-{
-    routine->source.emit(b, &routine->source);
-    if (b->error[0])
-        return tsr_fail(VK_ERROR_UNKNOWN, "cannot compile a %s routine: %s", routine->source.name, b->error);
-    if (!LLVMGetNamedFunction(b->module, TSR_ENTRY_NAME))
-        return tsr_fail(VK_ERROR_UNKNOWN, "a %s routine has no entry point", routine->source.name);
-    dump(routine, b->module, ".ll");
-    return VK_SUCCESS;
-}
-
-static VkResult compile_with_llvm(struct tsr_routine *routine, LLVMModuleRef module, enum tsr_tier tier,
-                                  struct tsr_linked_code *linked)
+static VkResult compile_with_llvm(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
 {
     /* LLVM may crash on IR that is not valid, and the check costs little beside the rest. */
+    LLVMModuleRef module = LLVMGetGlobalParent(function);
     VkResult result = verify(routine, module);
     if (result != VK_SUCCESS)
         return result;
 
     char symbol[SYMBOL_SIZE];
-    name_symbol(routine, tier, symbol);
-    LLVMSetValueName2(LLVMGetNamedFunction(module, TSR_ENTRY_NAME), symbol, strlen(symbol));
+    name_symbol(code_key(routine, code->tier), symbol);
+    LLVMSetValueName2(function, symbol, strlen(symbol));
     struct tsr_object_code object = {0};
-    result = tsr_backend_compile(module, routine->jit->settings.cpu, tier == TSR_OPTIMIZED, &object);
+    result = tsr_backend_compile(module, routine->jit->settings.cpu, code->tier == TSR_OPTIMIZED, &object);
     if (result == VK_SUCCESS) {
         dump(routine, module, ".optimized.ll");
-        result = tsr_linker_add(&routine->jit->linker, object, symbol, linked);
+        result = link_and_store(routine, object, code);
     }
     free(object.data);
     return result;
 }
 
-VkResult tsr_routine_compile(struct tsr_routine *routine, enum tsr_tier *tier, struct tsr_linked_code *linked,
-                             void **entry)
+static void report_obstacle(const struct tsr_routine *routine, LLVMValueRef obstacle)
 {
+    if (!routine->jit->settings.dump_folder[0])
+        return;
+    char *text = obstacle ? LLVMPrintValueToString(obstacle) : NULL;
+    tsr_message("a %s routine needs LLVM because of%s", routine->source.name, text ? text : " its size");
+    LLVMDisposeMessage(text);
+}
+
+static bool uses_quick_generator(const struct tsr_routine *routine, enum tsr_tier tier)
+{
+    return tier == TSR_BASELINE && routine->jit->settings.cpu >= TSR_CPU_V3;
+}
+
+static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
+{
+    if (!uses_quick_generator(routine, code->tier))
+        return compile_with_llvm(routine, function, code);
+    /* The check would take longer than the quick generator, so it is only for those who debug an emitter. */
+    VkResult result =
+        routine->jit->settings.dump_folder[0] ? verify(routine, LLVMGetGlobalParent(function)) : VK_SUCCESS;
+    LLVMValueRef obstacle = NULL;
+    if (result == VK_SUCCESS)
+        result = tsr_quick_compile(function, &code->quick, &obstacle);
+    code->entry = code->quick.entry;
+    if (result != VK_ERROR_FEATURE_NOT_PRESENT)
+        return result;
+    report_obstacle(routine, obstacle);
+    return load_stored(routine, code->tier, code) ? VK_SUCCESS : compile_with_llvm(routine, function, code);
+}
+
+static VkResult emit_and_compile(const struct tsr_routine *routine, LLVMContextRef context, struct tsr_code *code)
+{
+    struct tsr_builder b;
+    tsr_builder_init(&b, context, routine->jit->settings.cpu);
+    routine->source.emit(&b, &routine->source);
+    tsr_builder_finish(&b);
+    LLVMValueRef function = LLVMGetNamedFunction(b.module, TSR_ENTRY_NAME);
+    if (b.error[0] || !function)
+        return tsr_fail(VK_ERROR_UNKNOWN, "cannot compile a %s routine: %s", routine->source.name,
+                        b.error[0] ? b.error : "it has no entry point");
+    dump(routine, b.module, ".ll");
+    return compile_function(routine, function, code);
+}
+
+VkResult tsr_routine_compile(const struct tsr_routine *routine, enum tsr_tier tier, struct tsr_code *code)
+{
+    code->tier = tier;
+    if (!uses_quick_generator(routine, tier)) {
+        bool may_optimize = routine->jit->settings.tier != TSR_TIER_QUICK || tier == TSR_OPTIMIZED;
+        if ((may_optimize && load_stored(routine, TSR_OPTIMIZED, code)) ||
+            (tier == TSR_BASELINE && load_stored(routine, tier, code)))
+            return VK_SUCCESS;
+    }
     /* Constant folding uses the host's float unit. */
     uint32_t float_mode = tsr_float_mode_enter();
     LLVMContextRef context = LLVMContextCreate();
-    struct tsr_builder b;
-    tsr_builder_init(&b, context, routine->jit->settings.cpu);
-    LLVMModuleRef module = b.module;
-    VkResult result = emit(routine, &b);
-    tsr_builder_finish(&b);
-    if (result == VK_SUCCESS)
-        result = compile_with_llvm(routine, module, *tier, linked);
-    *entry = linked->entry;
-    LLVMDisposeModule(module);
-    LLVMContextDispose(context);
+    LLVMContextSetDiscardValueNames(context, true);
+    VkResult result = emit_and_compile(routine, context, code);
+    LLVMContextDispose(context); /* and its module */
     tsr_float_mode_leave(float_mode);
     return result;
+}
+
+void tsr_code_free(struct tsr_jit *jit, struct tsr_code *code)
+{
+    tsr_linker_remove(&jit->linker, &code->linked);
+    tsr_quick_free(&code->quick);
 }

@@ -1,10 +1,12 @@
 /* What the files of the engine share. */
 #pragma once
 
+#include "base/hash_table.h"
+#include "base/list.h"
+#include "jit/cache/disk.h"
+#include "jit/cache/store.h"
 #include "jit/engine.h"
-#include "jit/engine/hash_table.h"
 #include "jit/engine/linker.h"
-#include "jit/engine/list.h"
 #include "jit/quick/quick.h"
 
 #define TSR_MAX_COMPILE_THREADS 4
@@ -12,13 +14,20 @@
 enum tsr_tier { TSR_BASELINE, TSR_OPTIMIZED, TSR_TIER_COUNT };
 enum tsr_job_state { TSR_JOB_IDLE, TSR_JOB_QUEUED, TSR_JOB_RUNNING, TSR_JOB_DONE };
 
+struct tsr_code {
+    void *entry;
+    enum tsr_tier tier;
+    struct tsr_quick_code quick; /* one of these holds it */
+    struct tsr_linked_code linked;
+};
+
 /* The compilation of one routine for one tier. It holds a reference while it is queued or runs in the background. */
 struct tsr_job {
     struct tsr_link link;
     struct tsr_routine *routine;
     enum tsr_job_state state;
     VkResult result;
-    struct tsr_linked_code linked;
+    struct tsr_code code;
 };
 
 struct tsr_routine {
@@ -28,12 +37,9 @@ struct tsr_routine {
     uint32_t references;
     struct tsr_routine_source source;
     struct tsr_job jobs[TSR_TIER_COUNT];
-    struct tsr_quick_code quick;
-    struct tsr_object_code object; /* of the optimised tier */
     void *_Atomic entry;
     atomic_bool is_optimized;
     _Atomic uint64_t work;
-    _Atomic uint32_t weight; /* how often a typical instruction runs for one vector of work */
     _Alignas(16) unsigned char keys[];
 };
 
@@ -43,6 +49,8 @@ struct tsr_jit {
     pthread_cond_t job_queued, job_done;
     struct tsr_settings settings;
     struct tsr_linker linker;
+    struct tsr_code_store store;
+    struct tsr_disk_cache disk;
     struct tsr_hash_table routines;
     struct tsr_link idle_routines; /* unreferenced, the oldest first */
     uint32_t idle_count;
@@ -60,6 +68,7 @@ bool tsr_job_start(struct tsr_job *job);
 VkResult tsr_job_finish(struct tsr_job *job);
 void tsr_jobs_stop(struct tsr_jit *jit);
 
-/* Makes the code of a tier and gives its entry point. `tier` becomes TSR_OPTIMIZED if a cache had such code. */
-VkResult tsr_routine_compile(struct tsr_routine *routine, enum tsr_tier *tier, struct tsr_linked_code *linked,
-                             void **entry);
+/* The code may be of a higher tier than was asked for, if a cache had it. */
+VkResult tsr_routine_compile(const struct tsr_routine *routine, enum tsr_tier tier, struct tsr_code *code);
+/* All zeros is fine. */
+void tsr_code_free(struct tsr_jit *jit, struct tsr_code *code);

@@ -3,12 +3,12 @@
 #include "base/util.h"
 #include "jit/engine/internal.h"
 
-static void publish(struct tsr_routine *routine, enum tsr_tier tier, void *entry)
+static void publish(struct tsr_routine *routine, const struct tsr_code *code)
 {
     if (routine->is_optimized)
         return;
-    routine->entry = entry;
-    routine->is_optimized = tier == TSR_OPTIMIZED;
+    routine->entry = code->entry;
+    routine->is_optimized = code->tier == TSR_OPTIMIZED;
 }
 
 /* Called with the lock held, which it lets go of while it compiles. */
@@ -23,13 +23,12 @@ static void run(struct tsr_job *job)
     while (tier == TSR_OPTIMIZED && routine->jobs[TSR_BASELINE].state == TSR_JOB_RUNNING)
         pthread_cond_wait(&jit->job_done, &jit->lock);
     if (!routine->is_optimized) {
-        void *entry = NULL;
         pthread_mutex_unlock(&jit->lock);
-        VkResult result = tsr_routine_compile(routine, &tier, &job->linked, &entry);
+        VkResult result = tsr_routine_compile(routine, tier, &job->code);
         pthread_mutex_lock(&jit->lock);
         job->result = result;
         if (result == VK_SUCCESS)
-            publish(routine, tier, entry);
+            publish(routine, &job->code);
     }
     /* Only a lack of memory may pass. */
     job->state = job->result == VK_ERROR_OUT_OF_HOST_MEMORY ? TSR_JOB_IDLE : TSR_JOB_DONE;

@@ -7,6 +7,8 @@
 
 /* Released routines keep their code, and their shader, until this many newer ones have been released. */
 #define MAX_IDLE_ROUTINES 256
+#define MEMORY_CACHE_BUDGET ((size_t)8 << 20)
+#define DISK_CACHE_BUDGET ((uint64_t)128 << 20)
 
 VkResult tsr_jit_create(const struct tsr_settings *settings, struct tsr_jit **jit_out)
 {
@@ -18,7 +20,10 @@ VkResult tsr_jit_create(const struct tsr_settings *settings, struct tsr_jit **ji
         .job_queued = PTHREAD_COND_INITIALIZER,
         .job_done = PTHREAD_COND_INITIALIZER,
         .settings = *settings,
+        .disk = {.folder = jit->settings.cache_folder, .budget = DISK_CACHE_BUDGET},
     };
+    tsr_jit_cache_uuid(settings->cpu, jit->disk.uuid);
+    tsr_code_store_init(&jit->store, MEMORY_CACHE_BUDGET);
     tsr_linker_init(&jit->linker);
     tsr_link_init(&jit->idle_routines);
     for (int tier = 0; tier < TSR_TIER_COUNT; tier++)
@@ -30,10 +35,9 @@ VkResult tsr_jit_create(const struct tsr_settings *settings, struct tsr_jit **ji
 static void destroy_routine(struct tsr_routine *routine)
 {
     for (int tier = 0; tier < TSR_TIER_COUNT; tier++)
-        tsr_linker_remove(&routine->jit->linker, &routine->jobs[tier].linked);
+        tsr_code_free(routine->jit, &routine->jobs[tier].code);
     if (routine->source.shader)
         tsr_shader_release(routine->source.shader);
-    free(routine->object.data);
     free(routine);
 }
 
@@ -48,10 +52,16 @@ void tsr_jit_destroy(struct tsr_jit *jit)
     }
     tsr_hash_table_finish(&jit->routines);
     tsr_linker_finish(&jit->linker);
+    tsr_code_store_finish(&jit->store);
     pthread_cond_destroy(&jit->job_queued);
     pthread_cond_destroy(&jit->job_done);
     pthread_mutex_destroy(&jit->lock);
     free(jit);
+}
+
+struct tsr_code_store *tsr_jit_code_store(struct tsr_jit *jit)
+{
+    return &jit->store;
 }
 
 static struct tsr_hash hash_source(const struct tsr_routine_source *source)
@@ -72,7 +82,7 @@ static struct tsr_routine *add_routine(struct tsr_jit *jit, const struct tsr_rou
     struct tsr_routine *routine = malloc(sizeof *routine + texture_offset + source->texture_keys_size);
     if (!routine)
         return NULL;
-    *routine = (struct tsr_routine){.node.hash = hash, .jit = jit, .source = *source, .weight = 1};
+    *routine = (struct tsr_routine){.node.hash = hash, .jit = jit, .source = *source};
     if (!tsr_hash_table_add(&jit->routines, &routine->node)) {
         free(routine);
         return NULL;

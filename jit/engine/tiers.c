@@ -5,8 +5,8 @@
 #include "base/util.h"
 #include "jit/engine/internal.h"
 
-#define WARM_WORK (UINT64_C(16) << 10)
-#define HOT_WORK (UINT64_C(128) << 10)
+#define WARM_WORK (UINT64_C(32) << 10)
+#define HOT_WORK (UINT64_C(512) << 10)
 
 enum tsr_heat tsr_routine_add_work(struct tsr_routine *routine, uint64_t work)
 {
@@ -19,7 +19,6 @@ enum tsr_heat tsr_routine_add_work(struct tsr_routine *routine, uint64_t work)
         work = TSR_MIN(work, HOT_WORK);
         done = atomic_fetch_add_explicit(&routine->work, work, memory_order_relaxed) + work;
     }
-    done *= atomic_load_explicit(&routine->weight, memory_order_relaxed);
     if (done >= HOT_WORK)
         return TSR_HEAT_HOT;
     return done >= WARM_WORK ? TSR_HEAT_WARM : TSR_HEAT_COLD;

@@ -12,8 +12,12 @@ struct tsr_quick_code {
     void *entry;
 };
 
-/* VK_ERROR_FEATURE_NOT_PRESENT, with no message, means that the module needs LLVM; `obstacle` then points to the value
- * that was in the way, if one was. The module is left as it is. */
-VkResult tsr_quick_compile(LLVMValueRef entry, struct tsr_quick_code *code, LLVMValueRef *obstacle);
+/* The instructions in a function. */
+uint32_t tsr_function_length(LLVMValueRef function);
+
+/* Takes a function that returns nothing, with at most six integers or pointers as parameters, and leaves it as it is.
+ * VK_ERROR_FEATURE_NOT_PRESENT, with no message, means that it needs LLVM; `obstacle` is then the instruction that was
+ * in the way, or NULL. */
+VkResult tsr_quick_compile(LLVMValueRef function, struct tsr_quick_code *code, LLVMValueRef *obstacle);
 /* All zeros is fine. */
 void tsr_quick_free(struct tsr_quick_code *code);
