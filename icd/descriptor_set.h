@@ -7,6 +7,8 @@
 #define TSR_MAX_SETS 8
 #define TSR_MAX_DYNAMIC_BUFFERS 32 /* uniform and storage together, in one pipeline layout */
 #define TSR_MAX_PUSH_DESCRIPTORS 32
+#define TSR_MAX_SET_DESCRIPTORS (1 << 20)
+#define TSR_MAX_INLINE_BLOCK_SIZE 4096
 
 /* A set is one array of descriptors, in binding order. An inline uniform block is one buffer descriptor that points at
  * its bytes, which fill the next places. Input attachments hold their view, though shaders never read it. */

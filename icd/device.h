@@ -22,8 +22,9 @@ struct tsr_device {
     /* Guards the state of all fences, semaphores and events, and the queue's list of submissions. */
     pthread_mutex_t sync_lock;
     pthread_cond_t sync_changed;
+    bool running; /* the queue has a submission that is not finished */
 
-    pthread_mutex_t private_data_lock;
+    pthread_mutex_t annotation_lock; /* guards the debug names and private data of all objects */
     uint64_t private_slot_count;
 };
 

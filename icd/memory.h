@@ -11,6 +11,9 @@ enum tsr_memory_type { TSR_MEMORY_TYPE_HOST, TSR_MEMORY_TYPE_LAZY, TSR_MEMORY_TY
 #define TSR_MEMORY_PADDING 64
 #define TSR_MAX_ALLOCATION_SIZE (UINT64_C(1) << 32)
 #define TSR_PAGE_SIZE 4096
+#define TSR_HOST_HANDLE_TYPES                                 \
+    (VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT | \
+     VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_MAPPED_FOREIGN_MEMORY_BIT_EXT)
 
 struct tsr_memory {
     struct tsr_object base;
@@ -29,3 +32,6 @@ TSR_DEFINE_HANDLE(tsr_memory, VkDeviceMemory)
 void tsr_fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize size, uint32_t type_bits);
 /* Gives the result of one bind to the VkBindMemoryStatus in `chain`, if there is one. */
 void tsr_report_bind_status(const void *chain, VkResult result);
+/* Fails, naming the resource, unless the range lies inside the memory. */
+VkResult tsr_memory_check_range(const void *resource, const struct tsr_memory *memory, VkDeviceSize offset,
+                                VkDeviceSize size);

@@ -29,6 +29,14 @@ struct tsr_object {
         return (handle_type)object;                                   \
     }
 
+/* For the commands that take any handle as a number. */
+static inline struct tsr_object *tsr_object_from_integer(uint64_t handle)
+{
+    struct tsr_object *object;
+    memcpy(&object, &handle, sizeof handle);
+    return object;
+}
+
 /* Declares `struct NAME *variable`. */
 #define TSR_FROM_HANDLE(name, variable, handle) struct name *variable = name##_from_handle(handle)
 

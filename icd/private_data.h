@@ -1,0 +1,6 @@
+/* Private data: each object keeps a short list of the values that the program gave it. */
+#pragma once
+
+#include "icd/object.h"
+
+void tsr_private_values_free(struct tsr_object *object);

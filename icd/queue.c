@@ -1,0 +1,257 @@
+#include "icd/queue.h"
+
+#include "base/message.h"
+#include "base/thread.h"
+#include "icd/command_buffer.h"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* Work up to this cost takes about as long as waking the queue's thread and being woken by it. */
+#define MAX_COST_ON_CALLER (UINT64_C(1) << 20)
+/* Shaders and their compilers need room that a small thread of the application may not have. */
+#define MIN_STACK_OF_CALLER ((size_t)2 << 20)
+
+/* The device's sync_lock guards all that changes. */
+struct tsr_queue {
+    struct tsr_object base;
+    struct tsr_executor *executor;
+    struct tsr_submission *first, **last_link;
+    struct tsr_submission *finished; /* allocation callbacks may run only on the application's threads */
+    bool stopping;
+    uint64_t deadline; /* of the commands that are running, under TESSERA_TIMEOUT */
+    pthread_cond_t work_ready, deadline_set;
+    pthread_t thread, watchdog;
+    bool has_thread, has_watchdog;
+    pthread_t last_caller;
+    size_t caller_stack_size;
+};
+
+static void set_deadline(struct tsr_queue *queue)
+{
+    if (queue->has_watchdog) {
+        queue->deadline = tsr_deadline((uint64_t)(queue->base.device->settings->timeout * (double)TSR_SECOND));
+        pthread_cond_signal(&queue->deadline_set);
+    }
+}
+
+static void *watch(void *argument)
+{
+    struct tsr_queue *queue = argument;
+    struct tsr_device *device = queue->base.device;
+    pthread_mutex_lock(&device->sync_lock);
+    bool expired = false;
+    while (!queue->stopping && !expired)
+        expired = tsr_condition_wait(&queue->deadline_set, &device->sync_lock, queue->deadline) == VK_TIMEOUT;
+    pthread_mutex_unlock(&device->sync_lock);
+    if (expired) {
+        tsr_error(queue, VK_ERROR_DEVICE_LOST,
+                  "a submission ran for longer than TESSERA_TIMEOUT (%g s); the device is lost",
+                  device->settings->timeout);
+        tsr_device_set_lost(device);
+    }
+    return NULL;
+}
+
+static void execute(struct tsr_queue *queue, const struct tsr_batch *batch)
+{
+    struct tsr_device *device = queue->base.device;
+    if (batch->command_buffer_count && !device->lost) {
+        uint32_t float_mode = tsr_float_mode_enter();
+        VkResult result = tsr_execute(queue->executor, batch->command_buffers, batch->command_buffer_count);
+        tsr_float_mode_leave(float_mode);
+        if (result != VK_SUCCESS && !device->lost) {
+            tsr_error(queue, result, "a submission failed with VkResult %d; the device is lost", result);
+            tsr_device_set_lost(device);
+        }
+    }
+    if (batch->action)
+        batch->action(batch->context, batch->index);
+}
+
+/* Starts and ends with the lock held. */
+static void run_submission(struct tsr_queue *queue, struct tsr_submission *submission)
+{
+    struct tsr_device *device = queue->base.device;
+    device->running = true;
+    for (uint32_t i = 0; i < submission->batch_count; i++) {
+        const struct tsr_batch *batch = &submission->batches[i];
+        for (uint32_t j = 0; j < batch->wait_count && !device->lost; j++) {
+            struct tsr_semaphore *semaphore = batch->waits[j].semaphore;
+            while (!tsr_semaphore_has_reached(semaphore, batch->waits[j].value) && !device->lost)
+                tsr_sync_wait(device, UINT64_MAX);
+            if (!semaphore->is_timeline)
+                semaphore->value = 0;
+        }
+
+        if (batch->command_buffer_count)
+            set_deadline(queue);
+        pthread_mutex_unlock(&device->sync_lock);
+        execute(queue, batch);
+        pthread_mutex_lock(&device->sync_lock);
+        queue->deadline = UINT64_MAX;
+
+        for (uint32_t j = 0; j < batch->signal_count && !device->lost; j++)
+            tsr_semaphore_signal(batch->signals[j].semaphore, batch->signals[j].value);
+        if (batch->signal_count && i + 1 < submission->batch_count)
+            pthread_cond_broadcast(&device->sync_changed);
+    }
+    if (submission->fence && !device->lost)
+        submission->fence->signaled = true;
+    submission->next = queue->finished;
+    queue->finished = submission;
+    device->running = queue->first != NULL;
+    pthread_cond_broadcast(&device->sync_changed);
+}
+
+static void *serve(void *argument)
+{
+    struct tsr_queue *queue = argument;
+    pthread_mutex_t *lock = &queue->base.device->sync_lock;
+    pthread_mutex_lock(lock);
+    while (queue->first || !queue->stopping) {
+        struct tsr_submission *submission = queue->first;
+        if (!submission) {
+            pthread_cond_wait(&queue->work_ready, lock);
+            continue;
+        }
+        queue->first = submission->next;
+        if (!queue->first)
+            queue->last_link = &queue->first;
+        run_submission(queue, submission);
+    }
+    pthread_mutex_unlock(lock);
+    return NULL;
+}
+
+static size_t stack_size_of_caller(void)
+{
+    size_t size = 0;
+    struct rlimit limit;
+    pthread_attr_t attributes;
+    if (gettid() == getpid()) { /* For the main thread, pthread_getattr_np would parse all of /proc/self/maps. */
+        size = getrlimit(RLIMIT_STACK, &limit) ? 0 : limit.rlim_cur;
+    } else if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        pthread_attr_getstacksize(&attributes, &size);
+        pthread_attr_destroy(&attributes);
+    }
+    return size;
+}
+
+/* With the lock held. */
+static bool suits_caller(struct tsr_queue *queue, const struct tsr_submission *submission)
+{
+    if (queue->base.device->running)
+        return false;
+    uint64_t budget = MAX_COST_ON_CALLER;
+    for (uint32_t i = 0; i < submission->batch_count; i++) {
+        const struct tsr_batch *batch = &submission->batches[i];
+        for (uint32_t j = 0; j < batch->wait_count; j++) {
+            if (!tsr_semaphore_has_reached(batch->waits[j].semaphore, batch->waits[j].value))
+                return false;
+        }
+        for (uint32_t j = 0; j < batch->command_buffer_count; j++) {
+            struct tsr_command_summary summary = tsr_command_buffer_summary(batch->command_buffers[j]);
+            if (summary.may_wait || summary.cost > budget)
+                return false;
+            budget -= summary.cost;
+        }
+    }
+    if (!queue->caller_stack_size || !pthread_equal(queue->last_caller, pthread_self())) {
+        queue->last_caller = pthread_self();
+        queue->caller_stack_size = stack_size_of_caller();
+    }
+    return queue->caller_stack_size >= MIN_STACK_OF_CALLER;
+}
+
+/* Releases the lock, as tsr_sync_finish_wait does. */
+static VkResult free_finished(struct tsr_queue *queue)
+{
+    struct tsr_device *device = queue->base.device;
+    struct tsr_submission *submission = queue->finished;
+    queue->finished = NULL;
+    VkResult result = tsr_sync_finish_wait(device, VK_SUCCESS);
+    while (submission) {
+        struct tsr_submission *next = submission->next;
+        tsr_host_free(device->allocator, submission);
+        submission = next;
+    }
+    return result;
+}
+
+VkResult tsr_queue_submit(struct tsr_queue *queue, struct tsr_submission *submission)
+{
+    struct tsr_device *device = queue->base.device;
+    pthread_mutex_lock(&device->sync_lock);
+    if (suits_caller(queue, submission)) {
+        run_submission(queue, submission);
+    } else {
+        *queue->last_link = submission;
+        queue->last_link = &submission->next;
+        device->running = true;
+        pthread_cond_signal(&queue->work_ready);
+    }
+    return free_finished(queue);
+}
+
+VkResult tsr_QueueWaitIdle(VkQueue handle)
+{
+    struct tsr_device *device = tsr_queue_device(handle);
+    pthread_mutex_lock(&device->sync_lock);
+    while (device->running)
+        pthread_cond_wait(&device->sync_changed, &device->sync_lock);
+    return free_finished(tsr_queue_from_handle(handle));
+}
+
+static VkResult start_threads(struct tsr_queue *queue)
+{
+    bool needs_watchdog = queue->base.device->settings->timeout > 0;
+    queue->has_watchdog = needs_watchdog && tsr_thread_start(&queue->watchdog, "tessera-watch", watch, queue);
+    queue->has_thread = tsr_thread_start(&queue->thread, "tessera-queue", serve, queue);
+    if (!queue->has_thread || queue->has_watchdog != needs_watchdog)
+        return tsr_fail(VK_ERROR_INITIALIZATION_FAILED, "cannot start the queue's thread");
+    return VK_SUCCESS;
+}
+
+VkResult tsr_queue_create(struct tsr_device *device, struct tsr_queue **created)
+{
+    struct tsr_queue *queue = tsr_host_alloc(device->allocator, sizeof *queue, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    if (!queue)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    tsr_object_init(&queue->base, device, VK_OBJECT_TYPE_QUEUE);
+    queue->last_link = &queue->first;
+    queue->deadline = UINT64_MAX;
+    tsr_condition_init(&queue->work_ready);
+    tsr_condition_init(&queue->deadline_set);
+
+    VkResult result = tsr_executor_create(device, device->renderer, &queue->executor);
+    if (result == VK_SUCCESS)
+        result = start_threads(queue);
+    if (result == VK_SUCCESS)
+        *created = queue;
+    else
+        tsr_queue_destroy(queue);
+    return result;
+}
+
+void tsr_queue_destroy(struct tsr_queue *queue)
+{
+    struct tsr_device *device = queue->base.device;
+    tsr_device_set_lost(device); /* Work that is still queued may use objects that are gone, or wait for ever. */
+    pthread_mutex_lock(&device->sync_lock);
+    queue->stopping = true;
+    pthread_cond_signal(&queue->work_ready);
+    pthread_cond_signal(&queue->deadline_set);
+    pthread_mutex_unlock(&device->sync_lock);
+    if (queue->has_thread)
+        pthread_join(queue->thread, NULL);
+    if (queue->has_watchdog)
+        pthread_join(queue->watchdog, NULL);
+    tsr_QueueWaitIdle(tsr_queue_to_handle(queue));
+
+    if (queue->executor)
+        tsr_executor_destroy(queue->executor);
+    pthread_cond_destroy(&queue->deadline_set);
+    pthread_cond_destroy(&queue->work_ready);
+    tsr_object_destroy(queue, NULL);
+}
