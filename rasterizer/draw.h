@@ -2,17 +2,8 @@
 #pragma once
 
 #include "jit/abi.h"
+#include "jit/fragment.h"
 #include "jit/shader.h"
-
-/* One colour attachment of the subpass. `write_mask` is 0 where writes are disabled. */
-struct tsr_color_state {
-    uint8_t location; /* the shader output that goes to this attachment, or TSR_NO_LOCATION */
-    uint8_t write_mask;
-    bool blend;
-    uint8_t color_op, source_color, target_color; /* VkBlendOp, VkBlendFactor */
-    uint8_t alpha_op, source_alpha, target_alpha;
-};
-#define TSR_NO_LOCATION 0xff
 
 /* Everything but buffers and descriptors, so it is also all that compiled code can depend on. */
 struct tsr_graphics_state {
@@ -41,8 +32,6 @@ struct tsr_graphics_state {
     float depth_bias_constant, depth_bias_clamp, depth_bias_slope;
     float line_width;
     VkLineRasterizationMode line_mode;
-    bool line_stipple;
-    uint32_t line_stipple_factor, line_stipple_pattern;
 
     uint32_t samples, sample_mask;
     bool sample_shading, alpha_to_coverage, alpha_to_one;

@@ -100,7 +100,6 @@ DEFINE_SETTER(LogicOpEnableEXT, VkBool32, graphics.logic_op_enable)
 DEFINE_SETTER(DepthClipEnableEXT, VkBool32, graphics.depth_clip)
 DEFINE_SETTER(SampleLocationsEnableEXT, VkBool32, graphics.custom_sample_locations)
 DEFINE_SETTER(LineRasterizationModeEXT, VkLineRasterizationMode, graphics.line_mode)
-DEFINE_SETTER(LineStippleEnableEXT, VkBool32, graphics.line_stipple)
 DEFINE_SETTER(DepthClipNegativeOneToOneEXT, VkBool32, graphics.depth_negative_one_to_one)
 DEFINE_SETTER(AttachmentFeedbackLoopEnableEXT, VkImageAspectFlags, feedback_aspects)
 DEFINE_SETTER(PatchControlPointsEXT, uint32_t, patch_control_points)
@@ -174,10 +173,13 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilOp(VkCommandBuffer handle, VkStencil
         record_write(handle, offsetof(struct tsr_draw_state, graphics.back), &ops, TSR_STENCIL_OPS_SIZE);
 }
 
+/* No stippled line feature is offered, so a valid draw has stippling off and its pattern means nothing. */
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStippleEnableEXT(VkCommandBuffer handle, VkBool32 enable)
+{
+}
+
 VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStipple(VkCommandBuffer handle, uint32_t factor, uint16_t pattern)
 {
-    SET(graphics.line_stipple_factor, factor);
-    SET(graphics.line_stipple_pattern, pattern);
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdSetSampleMaskEXT(VkCommandBuffer handle, VkSampleCountFlagBits samples,

@@ -69,12 +69,8 @@ void tsr_read_rasterization(struct tsr_draw_state *state, const VkPipelineRaster
 
     const VkPipelineRasterizationLineStateCreateInfo *line =
         tsr_find_struct(info->pNext, PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO);
-    if (line) {
+    if (line)
         graphics->line_mode = line->lineRasterizationMode;
-        graphics->line_stipple = line->stippledLineEnable;
-        graphics->line_stipple_factor = line->lineStippleFactor;
-        graphics->line_stipple_pattern = line->lineStipplePattern;
-    }
 }
 
 void tsr_read_viewports(struct tsr_draw_state *state, const VkPipelineViewportStateCreateInfo *info,

@@ -47,8 +47,6 @@ static const struct group groups[] = {
     GROUP(DEPTH_BIAS, GEOMETRY, DATA, FIELD(depth_bias_constant), FIELD(depth_bias_clamp), FIELD(depth_bias_slope)),
     GROUP(LINE_WIDTH, GEOMETRY, DATA, FIELD(line_width)),
     GROUP(LINE_RASTERIZATION_MODE_EXT, GEOMETRY, DATA, FIELD(line_mode)),
-    GROUP(LINE_STIPPLE_ENABLE_EXT, GEOMETRY, DATA, FIELD(line_stipple)),
-    GROUP(LINE_STIPPLE, GEOMETRY, DATA, FIELD(line_stipple_factor), FIELD(line_stipple_pattern)),
     GROUP(PATCH_CONTROL_POINTS_EXT, GEOMETRY, DATA, OWN(patch_control_points)),
 
     GROUP(DEPTH_TEST_ENABLE, FRAGMENT, CODE, FIELD(depth_test)),

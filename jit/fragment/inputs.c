@@ -1,0 +1,226 @@
+/* What a fragment shader reads: varyings, built-ins and input attachments. */
+#include "jit/fragment/emitter.h"
+#include "jit/vertex.h"
+
+static struct tsr_fragment_emitter *emitter_of(struct tsr_stage_interface *stage)
+{
+    return TSR_CONTAINER_OF(stage, struct tsr_fragment_emitter, stage);
+}
+
+static tsr_value evaluate(const struct tsr_fragment_emitter *f, enum tsr_interpolant interpolant, tsr_value x,
+                          tsr_value y)
+{
+    tsr_value at_origin = TSR_PRIMITIVE_FIELD(f, f32, at_origin[interpolant]);
+    tsr_value along_y = tsr_fma(f->b, y, TSR_PRIMITIVE_FIELD(f, f32, dy[interpolant]), at_origin);
+    return tsr_fma(f->b, x, TSR_PRIMITIVE_FIELD(f, f32, dx[interpolant]), along_y);
+}
+
+static struct tsr_pixel_place place_at_offset(const struct tsr_fragment_emitter *f, tsr_value x, tsr_value y)
+{
+    return (struct tsr_pixel_place){.x = tsr_add(f->b, f->x, x), .y = tsr_add(f->b, f->y, y)};
+}
+
+static struct tsr_pixel_place place_at_sample(const struct tsr_fragment_emitter *f, tsr_value sample)
+{
+    if (!sample || f->key->samples == 1)
+        return (struct tsr_pixel_place){.x = f->x, .y = f->y};
+    tsr_value x = tsr_sample_offset(f, sample, 0);
+    return place_at_offset(f, x, tsr_sample_offset(f, sample, 1));
+}
+
+/* The centre of a pixel that is covered wholly or not at all, and otherwise its first covered sample. */
+static struct tsr_pixel_place place_at_centroid(const struct tsr_fragment_emitter *f)
+{
+    struct tsr_builder *b = f->b;
+    if (f->sample || f->key->samples == 1)
+        return place_at_sample(f, f->sample);
+    tsr_value coverage = f->raster_coverage, zero = tsr_float(b, 0);
+    tsr_value lowest_bit = tsr_and(b, coverage, tsr_neg(b, coverage));
+    tsr_value exponent = tsr_ushr(b, tsr_as_int(b, tsr_to_float(b, lowest_bit)), tsr_int(b, 23));
+    tsr_value sample = tsr_max(b, tsr_sub(b, exponent, tsr_int(b, 127)), tsr_int(b, 0));
+    tsr_value partial = tsr_and(b, tsr_covered(b, coverage), tsr_lt(b, coverage, tsr_all_samples(f)));
+    tsr_value x = tsr_select(b, partial, tsr_sample_offset(f, sample, 0), zero);
+    return place_at_offset(f, x, tsr_select(b, partial, tsr_sample_offset(f, sample, 1), zero));
+}
+
+tsr_value tsr_interpolate_depth(const struct tsr_fragment_emitter *f, tsr_value sample)
+{
+    struct tsr_pixel_place place = place_at_sample(f, sample);
+    return evaluate(f, TSR_DEPTH, place.x, place.y);
+}
+
+static tsr_value vertex_value(const struct tsr_fragment_emitter *f, tsr_type type, uint32_t vertex, uint32_t row)
+{
+    tsr_value first_row = TSR_PRIMITIVE_FIELD(f, ptr, vertices[vertex]);
+    return tsr_load_constant(f->b, type, tsr_offset_by(f->b, first_row, (int64_t)(row * TSR_ROW_SIZE)));
+}
+
+static const tsr_value *weights_at(const struct tsr_fragment_emitter *f, struct tsr_pixel_place *place, bool linear)
+{
+    struct tsr_builder *b = f->b;
+    tsr_value *weights = linear ? place->linear : place->perspective;
+    if (weights[0])
+        return weights;
+    tsr_value one = tsr_float(b, 1);
+    tsr_value pixel_w = linear ? NULL : tsr_div(b, one, evaluate(f, TSR_INVERSE_W, place->x, place->y));
+    for (uint32_t i = 0; i < 2; i++) {
+        tsr_value w = linear ? tsr_div(b, one, vertex_value(f, b->f32, i + 1, TSR_ROW_INVERSE_W)) : pixel_w;
+        weights[i] = tsr_mul(b, evaluate(f, TSR_WEIGHT_1 + i, place->x, place->y), w);
+    }
+    return weights;
+}
+
+/* Differences from the first vertex keep a constant varying exact. */
+static tsr_value varying_at(const struct tsr_fragment_emitter *f, uint32_t slot, struct tsr_pixel_place *place)
+{
+    struct tsr_builder *b = f->b;
+    uint32_t row = tsr_varying_row(&f->info->inputs, slot);
+    uint32_t interpolation = f->info->fragment.interpolation[slot];
+    if (interpolation & TSR_INTERPOLATE_FLAT)
+        return vertex_value(f, b->i32, 0, row);
+    const tsr_value *weights = weights_at(f, place, interpolation & TSR_INTERPOLATE_LINEAR);
+    tsr_value first = tsr_splat(b, vertex_value(f, b->f32, 0, row)), value = first;
+    for (uint32_t i = 0; i < 2; i++)
+        value = tsr_fma(b, weights[i], tsr_sub(b, vertex_value(f, b->f32, i + 1, row), first), value);
+    return tsr_as_int(b, value);
+}
+
+static tsr_value read_input(struct tsr_stage_interface *stage, uint32_t slot, TSR_UNUSED uint32_t vertex)
+{
+    struct tsr_fragment_emitter *f = emitter_of(stage);
+    uint32_t interpolation = f->info->fragment.interpolation[slot];
+    if (f->sample && (f->key->inputs_per_sample || interpolation & TSR_INTERPOLATE_SAMPLE)) {
+        if (!f->at_sample.x)
+            f->at_sample = place_at_sample(f, f->sample);
+        return varying_at(f, slot, &f->at_sample);
+    }
+    if (f->key->samples > 1 && interpolation & TSR_INTERPOLATE_CENTROID) {
+        if (!f->centroid.x)
+            f->centroid = place_at_centroid(f);
+        return varying_at(f, slot, &f->centroid);
+    }
+    return varying_at(f, slot, &f->center);
+}
+
+static tsr_value interpolate(struct tsr_stage_interface *stage, uint32_t slot, enum tsr_interpolant_place where,
+                             const tsr_value argument[2])
+{
+    const struct tsr_fragment_emitter *f = emitter_of(stage);
+    struct tsr_builder *b = f->b;
+    struct tsr_pixel_place place;
+    if (where == TSR_AT_CENTROID)
+        place = place_at_centroid(f);
+    else if (where == TSR_AT_SAMPLE)
+        place = place_at_sample(f, tsr_and(b, argument[0], tsr_int(b, f->key->samples - 1)));
+    else
+        place = place_at_offset(f, tsr_as_float(b, argument[0]), tsr_as_float(b, argument[1]));
+    return varying_at(f, slot, &place);
+}
+
+static tsr_value position_in_pixel(const struct tsr_fragment_emitter *f, uint32_t axis)
+{
+    tsr_value half = tsr_float(f->b, 0.5F);
+    return f->sample ? tsr_add(f->b, tsr_sample_offset(f, f->sample, axis), half) : half;
+}
+
+static tsr_value frag_coord(const struct tsr_fragment_emitter *f, uint32_t component)
+{
+    struct tsr_builder *b = f->b;
+    if (component >= 2) {
+        struct tsr_pixel_place place = place_at_sample(f, f->sample);
+        return evaluate(f, component == 2 ? TSR_DEPTH : TSR_INVERSE_W, place.x, place.y);
+    }
+    tsr_value corner = component ? TSR_STAMP_PLACE(f, y) : TSR_STAMP_PLACE(f, x);
+    tsr_value pixel = tsr_to_float(b, tsr_add(b, corner, tsr_lane_offsets(b, component)));
+    return tsr_add(b, pixel, position_in_pixel(f, component));
+}
+
+static tsr_value point_coord(const struct tsr_fragment_emitter *f, uint32_t axis)
+{
+    struct tsr_pixel_place place = place_at_sample(f, f->key->inputs_per_sample ? f->sample : NULL);
+    return tsr_fma(f->b, axis ? place.y : place.x, TSR_PRIMITIVE_FIELD(f, f32, inverse_point_size),
+                   tsr_float(f->b, 0.5F));
+}
+
+static tsr_value read_builtin(struct tsr_stage_interface *stage, SpvBuiltIn builtin, uint32_t component)
+{
+    const struct tsr_fragment_emitter *f = emitter_of(stage);
+    struct tsr_builder *b = f->b;
+    switch (builtin) {
+    case SpvBuiltInFragCoord:
+        return tsr_as_int(b, frag_coord(f, component));
+    case SpvBuiltInPointCoord:
+        return tsr_as_int(b, point_coord(f, component));
+    case SpvBuiltInFrontFacing:
+        return tsr_xor(b, TSR_PRIMITIVE_FIELD(f, i32, back_facing), tsr_int(b, 1));
+    case SpvBuiltInSampleId:
+        return f->sample ? f->sample : tsr_int(b, 0);
+    case SpvBuiltInSamplePosition:
+        return tsr_as_int(b, position_in_pixel(f, component));
+    case SpvBuiltInSampleMask:
+        return component ? tsr_int(b, 0) : f->input_coverage;
+    case SpvBuiltInPrimitiveId:
+        return TSR_PRIMITIVE_FIELD(f, i32, id);
+    case SpvBuiltInLayer:
+        return TSR_JOB_FIELD(f, i32, layer);
+    case SpvBuiltInViewportIndex:
+        return TSR_JOB_FIELD(f, i32, viewport_index);
+    case SpvBuiltInViewIndex:
+        return TSR_JOB_FIELD(f, i32, view_index);
+    case SpvBuiltInDeviceIndex:
+        return tsr_int(b, 0);
+    default:
+        tsr_builder_fail(b, "a fragment shader cannot read built-in %u", builtin);
+        return tsr_int(b, 0);
+    }
+}
+
+static struct tsr_raw_texels gather_samples(const struct tsr_fragment_emitter *f, enum tsr_target target,
+                                            tsr_value samples)
+{
+    struct tsr_builder *b = f->b;
+    uint32_t size = tsr_target_texel_size(f, target);
+    tsr_value texels = tsr_mul(b, tsr_lane_offsets(b, 1), tsr_int(b, TSR_TILE_PITCH));
+    texels = tsr_add(b, texels, tsr_lane_offsets(b, 0));
+    texels = tsr_add(b, texels, tsr_mul(b, samples, TSR_JOB_FIELD(f, i32, sample_pitch)));
+    tsr_value offsets = tsr_mul(b, texels, tsr_int(b, size));
+    return tsr_gather_texels(b, size, tsr_target_address(f, target, tsr_int(b, 0)), offsets);
+}
+
+static void read_attachment(struct tsr_stage_interface *stage, uint32_t index, tsr_value sample, tsr_value mask,
+                            tsr_value texel[4])
+{
+    const struct tsr_fragment_emitter *f = emitter_of(stage);
+    struct tsr_builder *b = f->b;
+    enum tsr_target target = TSR_TARGET_INPUT + index;
+    if (!f->key->formats[target]) {
+        texel[0] = texel[1] = texel[2] = texel[3] = tsr_int(b, 0);
+        return;
+    }
+    if (!sample)
+        sample = f->sample;
+    uint32_t last_sample = f->key->input_samples[index] - 1U;
+    sample = sample && last_sample ? tsr_and(b, sample, tsr_int(b, last_sample)) : tsr_int(b, 0);
+    if (f->key->observed)
+        tsr_observe(f, TSR_ACCESS_INPUT, target, tsr_and(b, mask, tsr_covered(b, f->input_coverage)),
+                    tsr_sample_bit(b, sample));
+
+    struct tsr_raw_texels raw =
+        tsr_is_vector(sample) ? gather_samples(f, target, sample) : tsr_load_target(f, target, sample);
+    tsr_unpack_texels(b, f->key->formats[target], &raw, texel);
+    for (uint32_t i = 0; i < 4; i++)
+        texel[i] = tsr_as_int(b, texel[i]);
+}
+
+void tsr_init_fragment_inputs(struct tsr_fragment_emitter *f)
+{
+    struct tsr_builder *b = f->b;
+    f->stage = (struct tsr_stage_interface){
+        .input = read_input, .builtin = read_builtin, .interpolate = interpolate, .read_attachment = read_attachment};
+    f->primitive = TSR_LOAD_FIELD(b, b->ptr, f->stamp, struct tsr_stamp, primitive);
+    f->x = tsr_to_float(b, tsr_add(b, TSR_STAMP_PLACE(f, x), tsr_lane_offsets(b, 0)));
+    f->x = tsr_sub(b, f->x, TSR_PRIMITIVE_FIELD(f, f32, x));
+    f->y = tsr_to_float(b, tsr_add(b, TSR_STAMP_PLACE(f, y), tsr_lane_offsets(b, 1)));
+    f->y = tsr_sub(b, f->y, TSR_PRIMITIVE_FIELD(f, f32, y));
+    f->center = place_at_sample(f, NULL);
+}
