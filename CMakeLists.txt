@@ -40,6 +40,7 @@ include(cmake/install.cmake)
 add_subdirectory(launcher)
 
 if(TESSERA_PROGRAMS)
+    add_subdirectory(bench)
     add_subdirectory(examples)
 endif()
 
