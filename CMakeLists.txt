@@ -5,6 +5,7 @@ option(TESSERA_SHARED_LLVM "Link the shared libLLVM instead of a private static 
 option(TESSERA_WERROR "Treat compiler warnings as errors" ON)
 option(TESSERA_PROGRAMS "Build the example and the benchmark" ON)
 option(BUILD_TESTING "Build the tests" ON)
+option(TESSERA_FUZZERS "Link the libFuzzer targets; scripts/fuzz sets this" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)

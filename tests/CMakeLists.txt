@@ -27,6 +27,7 @@ set(test_environment VK_ICD_FILENAMES=${TSR_MANIFEST} VK_DRIVER_FILES=${TSR_MANI
 
 tsr_add_test_library(unit_support unit/support tsr_icd)
 tsr_add_tests(unit unit_support)
+add_subdirectory(fuzz)
 
 tsr_add_test_library(driver_support support tsr_formats ${VULKAN_LOADER} PNG::PNG)
 target_compile_definitions(driver_support PUBLIC
