@@ -15,7 +15,7 @@ struct tsr_image_view {
     /* With counts in place of VK_REMAINING_*. In a 2D view of a 3D image the layers are slices. */
     VkImageSubresourceRange range;
     struct tsr_texture texture;
-    struct tsr_ycbcr_planes *ycbcr; /* only with a sampler YCbCr conversion */
+    struct tsr_ycbcr_view *ycbcr; /* only with a sampler YCbCr conversion */
 };
 
 TSR_DEFINE_HANDLE(tsr_image_view, VkImageView)

@@ -10,12 +10,9 @@
 
 /* What code can be specialised for. These have no padding, because their bytes are keys. */
 struct tsr_view_state {
-    uint32_t format;    /* a surface's VkFormat; for a multi-planar view, the image's */
-    uint8_t swizzle[4]; /* VkComponentSwizzle, never IDENTITY */
-    uint8_t has_mips;
-    uint8_t power_of_two; /* the width, height and depth all are */
-    uint8_t has_min_lod;
-    uint8_t has_byte_channels; /* 8-bit UNORM channels, which are filtered in fixed point */
+    uint32_t format;    /* a surface's VkFormat */
+    uint8_t swizzle[4]; /* VkComponentSwizzle: never IDENTITY, nor a component that the format lacks */
+    uint32_t has_mips;
 };
 
 struct tsr_sampler_state {
@@ -24,8 +21,6 @@ struct tsr_sampler_state {
     uint8_t compare_op; /* VkCompareOp */
     uint8_t reduction;  /* VkSamplerReductionMode */
     uint8_t unnormalized, anisotropic;
-    uint8_t has_border;   /* an address mode is CLAMP_TO_BORDER */
-    uint8_t non_seamless; /* filtering stays inside one face of a cube */
 };
 
 /* The known state of one resource's descriptor. All zeros: nothing is known. */
@@ -33,7 +28,6 @@ struct tsr_texture_key {
     struct tsr_view_state view;
     struct tsr_sampler_state sampler;
     uint8_t has_view, has_sampler;
-    uint8_t unused[2];
 };
 
 /* The texels that one step of an image instruction touched. Levels and layers count from the view's first. */
@@ -48,35 +42,36 @@ struct tsr_texel_access {
 /* Called on workers, in parallel. */
 typedef void tsr_texel_observer(const struct tsr_texture *texture, const struct tsr_texel_access *access);
 
-/* Offsets and pitches are in bytes. For a compressed format a row is a row of blocks. */
+/* Offsets and pitches are in bytes. For a compressed format a row is a row of blocks. Code loads four words at once. */
 struct tsr_texture_level {
-    uint32_t width, height, depth; /* `depth` counts the layers of an array, and 6 for each cube */
-    uint32_t offset;               /* from tsr_texture.base */
-    uint32_t row_pitch, layer_pitch, sample_pitch;
+    uint32_t width, height;
+    uint32_t offset; /* from tsr_texture.base */
+    uint32_t row_pitch;
+    uint32_t depth; /* counts the layers of an array, and 6 for each cube */
+    uint32_t layer_pitch, sample_pitch;
     uint32_t unused;
 };
 
-/* How the planes of a YCbCr view become RGB. */
-struct tsr_ycbcr_conversion {
-    const struct tsr_texture *planes[TSR_MAX_PLANES]; /* luma, then the one or two that hold chroma */
-    float matrix[4][5];                               /* RGBA from the sampled (Cr, Y, Cb, A, 1) */
-    float chroma_scale[2], chroma_shift[2];           /* chroma texel coordinates from luma's */
-    uint32_t chroma_linear;
+/* What filtering needs to know of a format. */
+struct tsr_texel_traits {
+    uint32_t has_bytes; /* 8-bit UNORM components, which are filtered as whole numbers and scaled afterwards */
+    float low, high;    /* the range of border colours and depth references */
 };
+
+struct tsr_ycbcr_view; /* jit/image/ycbcr.h */
 
 /* An image view or a buffer view, which is one row of texels. */
 struct tsr_texture {
     uint8_t *base;
     struct tsr_view_state state;
+    struct tsr_texel_traits traits;
     uint32_t level_count, samples;
     uint32_t texel_size; /* bytes in a texel or a block */
-    float min_lod;       /* from the view's first level */
     struct tsr_texture_level levels[TSR_MAX_LEVELS];
-    /* The format's routines. Entry points are only valid after tsr_stage_code_prepare has seen the texture. */
-    struct tsr_routine *reader, *writer;
+    struct tsr_routine *reader, *writer; /* the format's routines, if shaders may read or write */
     void *_Atomic const *read, *_Atomic const *write;
-    const struct tsr_ycbcr_conversion *ycbcr; /* optional */
-    tsr_texel_observer *observer;             /* optional; turns specialisation off */
+    const struct tsr_ycbcr_view *ycbcr; /* optional; turns specialisation off */
+    tsr_texel_observer *observer;       /* the same */
     void *observer_data;
 };
 
@@ -91,10 +86,10 @@ struct tsr_texture_source {
     const struct tsr_surface *levels;
     uint32_t level_count;
     VkComponentMapping swizzle;
-    float min_lod;
     bool is_read, is_written; /* by shaders */
 };
 
+/* Compiles the format's routines, so that a shader can meet the texture in any descriptor without notice. */
 VkResult tsr_texture_init(struct tsr_texture *texture, struct tsr_jit *jit, const struct tsr_texture_source *source);
 void tsr_texture_finish(struct tsr_texture *texture);
 
@@ -132,6 +127,15 @@ struct tsr_image_op {
     bool has_dref, has_offset, has_min_lod;
     bool has_four_offsets; /* ConstOffsets of a gather, instead of has_offset */
 };
+
+/* Queries and texel pointers are a few instructions of the shader itself. */
+static inline bool tsr_image_op_has_routine(const struct tsr_image_op *op)
+{
+    return op->opcode <= TSR_IMAGE_WRITE || op->opcode == TSR_IMAGE_QUERY_LOD;
+}
+
+/* The routine that does `op` for any view and sampler. */
+VkResult tsr_image_routine_request(struct tsr_jit *jit, const struct tsr_image_op *op, struct tsr_routine **routine);
 
 /* Decoded blocks of compressed textures, one cache for each worker. NULL when there is no memory. */
 struct tsr_block_cache *tsr_block_cache_create(void);

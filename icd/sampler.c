@@ -1,0 +1,63 @@
+#include "icd/sampler.h"
+
+#include "icd/device.h"
+
+static void set_border(struct tsr_sampler *sampler, const VkSamplerCreateInfo *info)
+{
+    const VkSamplerCustomBorderColorCreateInfoEXT *custom =
+        tsr_find_struct(info->pNext, SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT);
+    const VkBorderColor color = info->borderColor;
+    if (color == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT || color == VK_BORDER_COLOR_INT_CUSTOM_EXT) {
+        if (custom)
+            memcpy(sampler->border, &custom->customBorderColor, sizeof sampler->border);
+        return;
+    }
+    /* The standard colours come in pairs of float and integer: transparent black, opaque black, white. */
+    const uint32_t one = color % 2 ? 1 : tsr_float_bits(1);
+    for (uint32_t i = 0; i < 4; i++)
+        sampler->border[i] =
+            color >= (i < 3 ? VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE : VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK) ? one : 0;
+}
+
+static struct tsr_sampler_state state_of(const VkSamplerCreateInfo *info)
+{
+    const VkSamplerReductionModeCreateInfo *reduction =
+        tsr_find_struct(info->pNext, SAMPLER_REDUCTION_MODE_CREATE_INFO);
+    struct tsr_sampler_state state = {
+        .mag_linear = info->magFilter == VK_FILTER_LINEAR,
+        .min_linear = info->minFilter == VK_FILTER_LINEAR,
+        .mip_linear = info->mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR,
+        .address = {info->addressModeU, info->addressModeV, info->addressModeW},
+        .compare_op = info->compareEnable ? info->compareOp : VK_COMPARE_OP_NEVER,
+        .reduction = reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE,
+        .unnormalized = info->unnormalizedCoordinates != VK_FALSE,
+    };
+    /* A mean of probes would defeat the purpose of a nearest filter, and of a minimum or maximum. */
+    state.anisotropic = info->anisotropyEnable && info->maxAnisotropy > 1 && state.min_linear &&
+                        state.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+    return state;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info,
+                                                 const VkAllocationCallbacks *allocator, VkSampler *handle)
+{
+    struct tsr_sampler_object *object =
+        tsr_object_create(tsr_device_from_handle(device), allocator, sizeof *object, VK_OBJECT_TYPE_SAMPLER);
+    if (!object)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    struct tsr_sampler *sampler = &object->sampler;
+    sampler->state = state_of(info);
+    sampler->lod_bias = TSR_CLAMP(info->mipLodBias, -TSR_MAX_LOD_BIAS, TSR_MAX_LOD_BIAS);
+    sampler->min_lod = info->minLod;
+    sampler->max_lod = info->maxLod;
+    sampler->max_anisotropy = sampler->state.anisotropic ? TSR_MIN(info->maxAnisotropy, TSR_MAX_ANISOTROPY) : 1;
+    set_border(sampler, info);
+    *handle = tsr_sampler_object_to_handle(object);
+    return VK_SUCCESS;
+}
+
+VKAPI_ATTR void VKAPI_CALL tsr_DestroySampler(TSR_UNUSED VkDevice device, VkSampler handle,
+                                              const VkAllocationCallbacks *allocator)
+{
+    tsr_object_destroy(tsr_sampler_object_from_handle(handle), allocator);
+}
