@@ -27,7 +27,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateQueryPool(VkDevice device, const VkQuer
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyQueryPool(VkDevice device, VkQueryPool handle,
+VKAPI_ATTR void VKAPI_CALL tsr_DestroyQueryPool(TSR_UNUSED VkDevice device, VkQueryPool handle,
                                                 const VkAllocationCallbacks *allocator)
 {
     tsr_object_destroy(tsr_query_pool_from_handle(handle), allocator);
@@ -43,7 +43,8 @@ void tsr_query_pool_reset(struct tsr_query_pool *pool, uint32_t first, uint32_t 
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_ResetQueryPool(VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count)
+VKAPI_ATTR void VKAPI_CALL tsr_ResetQueryPool(TSR_UNUSED VkDevice device, VkQueryPool handle, uint32_t first,
+                                              uint32_t count)
 {
     tsr_query_pool_reset(tsr_query_pool_from_handle(handle), first, count);
 }
@@ -76,8 +77,8 @@ static VkResult wait_until_available(struct tsr_device *device, struct tsr_query
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL tsr_GetQueryPoolResults(VkDevice device_handle, VkQueryPool handle, uint32_t first,
-                                                       uint32_t count, size_t size, void *data, VkDeviceSize stride,
-                                                       VkQueryResultFlags flags)
+                                                       uint32_t count, TSR_UNUSED size_t size, void *data,
+                                                       VkDeviceSize stride, VkQueryResultFlags flags)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
     TSR_FROM_HANDLE(tsr_query_pool, pool, handle);

@@ -52,9 +52,11 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier_stages,
                                                   VkPipelineStageFlags later_stages, VkDependencyFlags flags,
-                                                  uint32_t memory_count, const VkMemoryBarrier *memory,
-                                                  uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
-                                                  uint32_t image_count, const VkImageMemoryBarrier *images)
+                                                  TSR_UNUSED uint32_t memory_count,
+                                                  TSR_UNUSED const VkMemoryBarrier *memory,
+                                                  TSR_UNUSED uint32_t buffer_count,
+                                                  TSR_UNUSED const VkBufferMemoryBarrier *buffers, uint32_t image_count,
+                                                  const VkImageMemoryBarrier *images)
 {
     struct barrier *barrier = record_barrier(handle, flags, image_count);
     if (!barrier)
@@ -82,7 +84,7 @@ struct event_command {
     bool is_set;
 };
 
-static VkResult execute_event_change(struct tsr_executor *executor, const void *arguments)
+static VkResult execute_event_change(TSR_UNUSED struct tsr_executor *executor, const void *arguments)
 {
     const struct event_command *command = arguments;
     tsr_event_set(command->event, command->is_set);
@@ -95,28 +97,32 @@ static void record_event_change(VkCommandBuffer handle, VkEvent event, bool is_s
     TSR_RECORD_VALUE(handle, execute_event_change, command);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stages)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent(VkCommandBuffer handle, VkEvent event,
+                                           TSR_UNUSED VkPipelineStageFlags stages)
 {
     record_event_change(handle, event, true);
 }
 
 /* The wait repeats the dependency, and its layout transitions happen there. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, const VkDependencyInfo *info)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent2(VkCommandBuffer handle, VkEvent event,
+                                            TSR_UNUSED const VkDependencyInfo *info)
 {
     record_event_change(handle, event, true);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags stages)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent(VkCommandBuffer handle, VkEvent event,
+                                             TSR_UNUSED VkPipelineStageFlags stages)
 {
     record_event_change(handle, event, false);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent2(VkCommandBuffer handle, VkEvent event, VkPipelineStageFlags2 stages)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent2(VkCommandBuffer handle, VkEvent event,
+                                              TSR_UNUSED VkPipelineStageFlags2 stages)
 {
     record_event_change(handle, event, false);
 }
 
-static VkResult execute_wait(struct tsr_executor *executor, const void *arguments)
+static VkResult execute_wait(TSR_UNUSED struct tsr_executor *executor, const void *arguments)
 {
     return tsr_event_wait(((const struct event_command *)arguments)->event);
 }

@@ -96,7 +96,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBindDescriptorSets2(VkCommandBuffer handle, co
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
-                                                     VkPipelineLayout layout, uint32_t first, uint32_t count,
+                                                     TSR_UNUSED VkPipelineLayout layout, uint32_t first, uint32_t count,
                                                      const VkDescriptorSet *sets, uint32_t offset_count,
                                                      const uint32_t *offsets)
 {
@@ -182,7 +182,7 @@ static VkResult execute_push_constants(struct tsr_executor *executor, const void
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout layout,
+VKAPI_ATTR void VKAPI_CALL tsr_CmdPushConstants(VkCommandBuffer handle, TSR_UNUSED VkPipelineLayout layout,
                                                 VkShaderStageFlags stages, uint32_t offset, uint32_t size,
                                                 const void *values)
 {

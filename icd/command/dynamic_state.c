@@ -174,15 +174,16 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilOp(VkCommandBuffer handle, VkStencil
 }
 
 /* No stippled line feature is offered, so a valid draw has stippling off and its pattern means nothing. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStippleEnableEXT(VkCommandBuffer handle, VkBool32 enable)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStippleEnableEXT(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED VkBool32 enable)
 {
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStipple(VkCommandBuffer handle, uint32_t factor, uint16_t pattern)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStipple(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED uint32_t factor,
+                                                 TSR_UNUSED uint16_t pattern)
 {
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetSampleMaskEXT(VkCommandBuffer handle, VkSampleCountFlagBits samples,
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetSampleMaskEXT(VkCommandBuffer handle, TSR_UNUSED VkSampleCountFlagBits samples,
                                                    const VkSampleMask *mask)
 {
     SET(graphics.sample_mask, mask ? mask[0] : UINT32_MAX);

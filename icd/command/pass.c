@@ -34,7 +34,7 @@ static VkResult execute_begin(struct tsr_executor *executor, const void *argumen
     return VK_SUCCESS;
 }
 
-static VkResult execute_next_subpass(struct tsr_executor *executor, const void *arguments)
+static VkResult execute_next_subpass(struct tsr_executor *executor, TSR_UNUSED const void *arguments)
 {
     struct tsr_open_pass *pass = &executor->pass;
     const struct tsr_lowered_pass *lowered = pass->lowered;
@@ -55,7 +55,7 @@ static VkResult execute_next_subpass(struct tsr_executor *executor, const void *
     return VK_SUCCESS;
 }
 
-static VkResult execute_end(struct tsr_executor *executor, const void *arguments)
+static VkResult execute_end(struct tsr_executor *executor, TSR_UNUSED const void *arguments)
 {
     return tsr_end_open_pass(executor);
 }

@@ -10,7 +10,8 @@ struct tsr_command_pool {
 
 TSR_DEFINE_HANDLE(tsr_command_pool, VkCommandPool)
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateCommandPool(VkDevice device_handle, const VkCommandPoolCreateInfo *info,
+VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateCommandPool(VkDevice device_handle,
+                                                     TSR_UNUSED const VkCommandPoolCreateInfo *info,
                                                      const VkAllocationCallbacks *allocator, VkCommandPool *handle)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
@@ -33,7 +34,7 @@ static void free_buffer(const struct tsr_command_pool *pool, struct tsr_command_
     tsr_object_destroy(buffer, pool->allocator);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyCommandPool(VkDevice device, VkCommandPool handle,
+VKAPI_ATTR void VKAPI_CALL tsr_DestroyCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle,
                                                   const VkAllocationCallbacks *allocator)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, handle);
@@ -42,7 +43,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_DestroyCommandPool(VkDevice device, VkCommandPool
     tsr_object_destroy(pool, allocator);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandPool(VkDevice device, VkCommandPool handle,
+VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle,
                                                     VkCommandPoolResetFlags flags)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, handle);
@@ -51,7 +52,8 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandPool(VkDevice device, VkCommandPo
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_TrimCommandPool(VkDevice device, VkCommandPool handle, VkCommandPoolTrimFlags flags)
+VKAPI_ATTR void VKAPI_CALL tsr_TrimCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle,
+                                               TSR_UNUSED VkCommandPoolTrimFlags flags)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, handle);
     for (struct tsr_command_buffer *buffer = pool->buffers; buffer; buffer = buffer->next) {
@@ -60,7 +62,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_TrimCommandPool(VkDevice device, VkCommandPool ha
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_FreeCommandBuffers(VkDevice device, VkCommandPool pool, uint32_t count,
+VKAPI_ATTR void VKAPI_CALL tsr_FreeCommandBuffers(TSR_UNUSED VkDevice device, VkCommandPool pool, uint32_t count,
                                                   const VkCommandBuffer *handles)
 {
     for (uint32_t i = 0; i < count; i++) {

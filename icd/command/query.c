@@ -30,7 +30,7 @@ static VkResult execute_begin(struct tsr_executor *executor, const void *argumen
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query,
-                                             VkQueryControlFlags flags)
+                                             TSR_UNUSED VkQueryControlFlags flags)
 {
     record_range(handle, execute_begin, pool, query, 1);
 }
@@ -70,8 +70,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdEndQuery(VkCommandBuffer handle, VkQueryPool p
     record_range(handle, execute_end, pool, query, 1);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdWriteTimestamp2(VkCommandBuffer handle, VkPipelineStageFlags2 stage, VkQueryPool pool,
-                                                  uint32_t query)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdWriteTimestamp2(VkCommandBuffer handle, TSR_UNUSED VkPipelineStageFlags2 stage,
+                                                  VkQueryPool pool, uint32_t query)
 {
     tsr_CmdEndQuery(handle, pool, query);
 }
@@ -82,7 +82,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdWriteTimestamp(VkCommandBuffer handle, VkPipel
     tsr_CmdWriteTimestamp2(handle, stage, pool, query);
 }
 
-static VkResult execute_reset(struct tsr_executor *executor, const void *arguments)
+static VkResult execute_reset(TSR_UNUSED struct tsr_executor *executor, const void *arguments)
 {
     const struct query_range *range = arguments;
     tsr_query_pool_reset(range->pool, range->first, range->count);
@@ -103,7 +103,7 @@ struct copy_results {
 };
 
 /* Every earlier command has finished, so there is nothing to wait for. */
-static VkResult execute_copy(struct tsr_executor *executor, const void *arguments)
+static VkResult execute_copy(TSR_UNUSED struct tsr_executor *executor, const void *arguments)
 {
     const struct copy_results *copy = arguments;
     for (uint32_t i = 0; i < copy->range.count; i++)

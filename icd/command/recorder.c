@@ -73,7 +73,8 @@ void tsr_command_buffer_reset(struct tsr_command_buffer *buffer, bool release_me
         tsr_arena_reset(&buffer->arena);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo *info)
+VKAPI_ATTR VkResult VKAPI_CALL tsr_BeginCommandBuffer(VkCommandBuffer handle,
+                                                      TSR_UNUSED const VkCommandBufferBeginInfo *info)
 {
     tsr_command_buffer_reset(tsr_command_buffer_from_handle(handle), false);
     return VK_SUCCESS;
@@ -92,6 +93,6 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandBuffer(VkCommandBuffer handle, Vk
 }
 
 /* A device group has one device, so the mask has one valid value. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetDeviceMask(VkCommandBuffer handle, uint32_t mask)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetDeviceMask(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED uint32_t mask)
 {
 }

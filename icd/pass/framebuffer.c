@@ -31,14 +31,14 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateFramebuffer(VkDevice device, const VkFr
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyFramebuffer(VkDevice device, VkFramebuffer handle,
+VKAPI_ATTR void VKAPI_CALL tsr_DestroyFramebuffer(TSR_UNUSED VkDevice device, VkFramebuffer handle,
                                                   const VkAllocationCallbacks *allocator)
 {
     tsr_object_destroy(tsr_framebuffer_from_handle(handle), allocator);
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
-                                                   const VkSubpassBeginInfo *subpass_info)
+                                                   TSR_UNUSED const VkSubpassBeginInfo *subpass_info)
 {
     const struct tsr_pass_description *description = &tsr_render_pass_from_handle(info->renderPass)->description;
     const struct tsr_framebuffer *framebuffer = tsr_framebuffer_from_handle(info->framebuffer);
@@ -58,13 +58,13 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRenderPass2(VkCommandBuffer handle, const
     tsr_record_pass_begin(handle, &instance);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdNextSubpass2(VkCommandBuffer handle, const VkSubpassBeginInfo *begin,
-                                               const VkSubpassEndInfo *end)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdNextSubpass2(VkCommandBuffer handle, TSR_UNUSED const VkSubpassBeginInfo *begin,
+                                               TSR_UNUSED const VkSubpassEndInfo *end)
 {
     tsr_record_next_subpass(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRenderPass2(VkCommandBuffer handle, const VkSubpassEndInfo *end)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRenderPass2(VkCommandBuffer handle, TSR_UNUSED const VkSubpassEndInfo *end)
 {
     tsr_record_pass_end(handle);
 }

@@ -268,7 +268,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass2(VkDevice device_handle, con
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyRenderPass(VkDevice device_handle, VkRenderPass handle,
+VKAPI_ATTR void VKAPI_CALL tsr_DestroyRenderPass(TSR_UNUSED VkDevice device_handle, VkRenderPass handle,
                                                  const VkAllocationCallbacks *allocator)
 {
     struct tsr_render_pass *pass = tsr_render_pass_from_handle(handle);
@@ -279,12 +279,14 @@ VKAPI_ATTR void VKAPI_CALL tsr_DestroyRenderPass(VkDevice device_handle, VkRende
 }
 
 /* Loads and stores touch no byte outside the render area, so no alignment is better than another. */
-VKAPI_ATTR void VKAPI_CALL tsr_GetRenderAreaGranularity(VkDevice device, VkRenderPass pass, VkExtent2D *granularity)
+VKAPI_ATTR void VKAPI_CALL tsr_GetRenderAreaGranularity(TSR_UNUSED VkDevice device, TSR_UNUSED VkRenderPass pass,
+                                                        VkExtent2D *granularity)
 {
     *granularity = (VkExtent2D){1, 1};
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_GetRenderingAreaGranularity(VkDevice device, const VkRenderingAreaInfo *info,
+VKAPI_ATTR void VKAPI_CALL tsr_GetRenderingAreaGranularity(TSR_UNUSED VkDevice device,
+                                                           TSR_UNUSED const VkRenderingAreaInfo *info,
                                                            VkExtent2D *granularity)
 {
     *granularity = (VkExtent2D){1, 1};

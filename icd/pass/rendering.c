@@ -131,12 +131,13 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRendering(VkCommandBuffer handle)
         tsr_record_pass_end(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRendering2KHR(VkCommandBuffer handle, const VkRenderingEndInfoKHR *info)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRendering2KHR(VkCommandBuffer handle, TSR_UNUSED const VkRenderingEndInfoKHR *info)
 {
     tsr_CmdEndRendering(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginCustomResolveEXT(VkCommandBuffer handle, const VkBeginCustomResolveInfoEXT *info)
+VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginCustomResolveEXT(VkCommandBuffer handle,
+                                                        TSR_UNUSED const VkBeginCustomResolveInfoEXT *info)
 {
     tsr_record_next_subpass(handle);
 }

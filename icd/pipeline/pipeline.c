@@ -137,7 +137,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateComputePipelines(VkDevice device, VkPip
                             handles);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyPipeline(VkDevice device, VkPipeline handle,
+VKAPI_ATTR void VKAPI_CALL tsr_DestroyPipeline(TSR_UNUSED VkDevice device, VkPipeline handle,
                                                const VkAllocationCallbacks *allocator)
 {
     destroy_pipeline(tsr_pipeline_from_handle(handle), allocator);

@@ -29,7 +29,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateShaderModule(VkDevice device, const VkS
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyShaderModule(VkDevice device, VkShaderModule handle,
+VKAPI_ATTR void VKAPI_CALL tsr_DestroyShaderModule(TSR_UNUSED VkDevice device, VkShaderModule handle,
                                                    const VkAllocationCallbacks *allocator)
 {
     TSR_FROM_HANDLE(tsr_shader_module, module, handle);

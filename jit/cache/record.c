@@ -28,7 +28,7 @@ struct tsr_record *tsr_record_create(const uint8_t uuid[VK_UUID_SIZE], struct ts
     return record;
 }
 
-struct tsr_record *tsr_record_copy(const void *record, size_t size)
+struct tsr_record *tsr_record_duplicate(const void *record, size_t size)
 {
     struct tsr_record *copy = malloc(size);
     return copy ? memcpy(copy, record, size) : NULL;

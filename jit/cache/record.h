@@ -28,7 +28,7 @@ static inline size_t tsr_record_code_size(const struct tsr_record *record)
 /* Records are on malloc. These give NULL when out of memory. */
 struct tsr_record *tsr_record_create(const uint8_t uuid[VK_UUID_SIZE], struct tsr_hash key, struct tsr_hash shader,
                                      const void *code, size_t code_size);
-struct tsr_record *tsr_record_copy(const void *record, size_t size);
+struct tsr_record *tsr_record_duplicate(const void *record, size_t size);
 
 /* The size of the record that `bytes` starts with, or 0 if it is damaged, cut short or from another build. `bytes`
  * needs no alignment. */

@@ -50,7 +50,7 @@ static void add_locked(struct tsr_code_store *store, const void *record, size_t 
     struct entry *entry = malloc(sizeof *entry);
     if (!entry)
         return;
-    *entry = (struct entry){.node.hash = key, .record = tsr_record_copy(record, size)};
+    *entry = (struct entry){.node.hash = key, .record = tsr_record_duplicate(record, size)};
     if (!entry->record || !tsr_hash_table_add(&store->table, &entry->node)) {
         free(entry->record);
         free(entry);
@@ -82,7 +82,7 @@ struct tsr_record *tsr_code_store_find(struct tsr_code_store *store, struct tsr_
     struct tsr_hash_node *node = tsr_hash_table_find(&store->table, key);
     struct tsr_record *record = node ? TSR_CONTAINER_OF(node, struct entry, node)->record : NULL;
     if (record)
-        record = tsr_record_copy(record, record->size);
+        record = tsr_record_duplicate(record, record->size);
     pthread_mutex_unlock(&store->lock);
     return record;
 }
