@@ -18,6 +18,15 @@ if(TSR_PACKED_RELOCATIONS)
     target_link_options(vulkan_tessera PRIVATE LINKER:-z,pack-relative-relocs)
 endif()
 
+# See jit/engine/llvm_statics.c.
+if(NOT TESSERA_SHARED_LLVM)
+    set(constructors ${CMAKE_CURRENT_LIST_DIR}/llvm_constructors.ld)
+    check_linker_flag(C "-T;${constructors}" TSR_LINKER_INSERTS_SECTIONS)
+    target_link_options(vulkan_tessera PRIVATE
+        LINKER:--wrap=__cxa_atexit
+        $<$<BOOL:${TSR_LINKER_INSERTS_SECTIONS}>:-T${constructors}>)
+endif()
+
 # Writes the checkout's manifest again with another path to the library.
 function(tsr_write_manifest output library_path)
     file(READ ${PROJECT_SOURCE_DIR}/icd.json manifest)

@@ -17,6 +17,7 @@ static const char optimizing_passes[] = "always-inline,function(sroa,early-cse,s
 
 static void initialize_target(void)
 {
+    tsr_llvm_construct_statics();
     LLVMInitializeX86TargetInfo();
     LLVMInitializeX86Target();
     LLVMInitializeX86TargetMC();

@@ -22,3 +22,6 @@ LLVMTargetMachineRef tsr_backend_create_machine(enum tsr_cpu_level cpu, bool opt
 
 /* Consumes an error and reports it as the failure of `action`. */
 VkResult tsr_backend_check(LLVMErrorRef error, const char *action);
+
+/* llvm_statics.c. Call once, before any use of LLVM beyond its IR. */
+void tsr_llvm_construct_statics(void);
