@@ -8,4 +8,4 @@ SECTIONS {
                                         *libLLVMTargetParser.a:* *libLLVMBinaryFormat.a:*) .init_array))
         HIDDEN(tsr_llvm_constructors_end = .);
     }
-} INSERT BEFORE .data;
+} INSERT BEFORE .init_array;
