@@ -21,7 +21,8 @@ endif()
 # See jit/engine/llvm_statics.c.
 if(NOT TESSERA_SHARED_LLVM)
     set(constructors ${CMAKE_CURRENT_LIST_DIR}/llvm_constructors.ld)
-    check_linker_flag(C "-T;${constructors}" TSR_LINKER_INSERTS_SECTIONS)
+    # The trial has no such constructors, and lld does not count an empty section as read-only.
+    check_linker_flag(C "LINKER:-z,norelro;-T${constructors}" TSR_LINKER_INSERTS_SECTIONS)
     target_link_options(vulkan_tessera PRIVATE
         LINKER:--wrap=__cxa_atexit
         $<$<BOOL:${TSR_LINKER_INSERTS_SECTIONS}>:-T${constructors}>)
