@@ -38,8 +38,9 @@ struct tsr_subpass {
     bool spill_before; /* it depends on earlier subpasses in a way that one tile cannot see */
 };
 
-/* Hears what happens to tile memory, on the tile workers. Calls about one pixel come in execution order from one thread
- * at a time. A spill is not reported, because it changes nothing. */
+/* Hears what happens to tile memory, on the tile workers. Calls about one aligned block of 8x8 pixels come from one
+ * thread at a time, and those about one pixel in execution order. A spill is not reported, because it changes nothing.
+ */
 struct tsr_pass_observer {
     /* A draw reads or writes a stamp: the 4x2 pixels from (x, y). Bit i of `lanes` is pixel
      * (x + i % 2 + i / 4 * 2, y + i / 2 % 2). `sample` may be TSR_EVERY_SAMPLE. */
@@ -53,9 +54,6 @@ struct tsr_pass_observer {
                    struct tsr_rect rect);
     void (*resolve)(struct tsr_pass_observer *observer, const struct tsr_resolve *resolve, uint32_t layer,
                     struct tsr_rect rect);
-    /* Before the subpass's load ops, and after its store ops. */
-    void (*begin_subpass)(struct tsr_pass_observer *observer, uint32_t subpass, uint32_t layer, struct tsr_rect rect);
-    void (*end_subpass)(struct tsr_pass_observer *observer, uint32_t subpass, uint32_t layer, struct tsr_rect rect);
 };
 
 struct tsr_plan {

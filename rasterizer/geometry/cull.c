@@ -1,0 +1,148 @@
+/* Sorts out a run's primitives: triangles that need no clipping go straight to the bins. */
+#include "rasterizer/geometry/internal.h"
+#include "rasterizer/geometry/projection.h"
+
+/* Where a vertex lies outside. Clip distances follow these bits, and cull distances follow them. */
+enum { OUTSIDE_WINDOW = 1, OUTSIDE_NEAR = 2, OUTSIDE_FAR = 4, FIRST_DISTANCE_BIT = 3 };
+
+static __m128i code_if(__m128 mask, uint32_t code)
+{
+    return _mm_and_si128(_mm_castps_si128(mask), _mm_set1_epi32((int32_t)code));
+}
+
+/* Fills the header rows, and gives each vertex's code. */
+static void project_vertices(const struct tsr_run *run, uint32_t *codes)
+{
+    const struct tsr_draw_setup *setup = run->setup;
+    const struct tsr_viewport viewport = setup->viewports[0];
+    uint32_t distance_count = setup->controls.clip_count + setup->controls.cull_count;
+    uint32_t near_code = setup->depth_clip ? OUTSIDE_NEAR : 0, far_code = setup->depth_clip ? OUTSIDE_FAR : 0;
+    for (uint32_t vertex = 0; vertex < run->vertex_count; vertex += 4) {
+        const float *controls = tsr_run_controls(run, vertex);
+        float *varyings = run->varyings + tsr_vertex_offset(vertex, setup->varying_rows);
+        __m128 position[4];
+        for (uint32_t row = 0; row < 4; row++)
+            position[row] = _mm_load_ps(&controls[row * TSR_LANES]);
+        struct tsr_projected projected = tsr_project(&viewport, &viewport.filled, position);
+        for (uint32_t row = 0; row < TSR_HEADER_ROWS; row++)
+            _mm_store_ps(&varyings[row * TSR_LANES], projected.rows[row]);
+
+        __m128i code = code_if(projected.outside, OUTSIDE_WINDOW);
+        code |= code_if(_mm_cmplt_ps(position[2], position[3] * setup->near_plane), near_code);
+        code |= code_if(_mm_cmpgt_ps(position[2], position[3]), far_code);
+        for (uint32_t i = 0; i < distance_count; i++) {
+            __m128 distance = _mm_load_ps(&controls[(TSR_FIRST_DISTANCE_ROW + i) * TSR_LANES]);
+            code |= code_if(_mm_cmplt_ps(distance, _mm_setzero_ps()), 1U << (FIRST_DISTANCE_BIT + i));
+        }
+        _mm_store_si128((__m128i *)&codes[vertex], code);
+    }
+}
+
+static inline void bin_triangle(struct tsr_run *run, const uint32_t vertices[3], uint32_t id)
+{
+    const struct tsr_draw_setup *setup = run->setup;
+    union tsr_entry entry;
+    int32_t x[3], y[3];
+    for (uint32_t i = 0; i < 3; i++) {
+        entry.vertices[i] = tsr_run_varyings(run, vertices[i]);
+        x[i] = tsr_vertex_int(entry.vertices[i], TSR_ROW_X);
+        y[i] = tsr_vertex_int(entry.vertices[i], TSR_ROW_Y);
+    }
+    entry.id = id;
+    int64_t twice_area = tsr_twice_area(x, y);
+    if (twice_area == 0 || setup->is_culled[twice_area > 0])
+        return;
+    struct tsr_rect rect = tsr_polygon_pixels(&setup->samples, x, y, 3);
+    rect = tsr_rect_intersect(rect, setup->viewports[0].filled.scissor);
+    if (!tsr_admit_rect(run, &rect))
+        return;
+    tsr_estimate_stamps(run, rect, twice_area);
+    if (tsr_bin_if_small(&run->geometry->bins, &entry, rect))
+        return;
+    struct tsr_edge edges[3];
+    tsr_polygon_edges(x, y, 3, twice_area > 0, edges);
+    tsr_bin_everywhere(&run->geometry->bins, &entry, rect, edges, 3);
+}
+
+static void aim_at(struct tsr_bins *bins, uint32_t layer, uint32_t viewport)
+{
+    struct tsr_marker marker = bins->marker;
+    if (marker.layer == layer && marker.viewport == viewport)
+        return;
+    marker.layer = layer;
+    marker.viewport = viewport;
+    tsr_bins_set_marker(bins, marker);
+}
+
+/* Reads where the provoking vertex sends its primitive, and says whether there is such a place. */
+static bool route(struct tsr_loose_primitive *primitive)
+{
+    const struct tsr_run *run = primitive->run;
+    const struct tsr_control_rows *rows = &run->setup->controls;
+    const float *controls = tsr_run_controls(run, primitive->vertices[0]);
+    uint32_t layer = run->view, viewport = rows->viewport ? (uint32_t)tsr_vertex_int(controls, rows->viewport) : 0;
+    if (rows->layer && !run->command->view_mask)
+        layer = (uint32_t)tsr_vertex_int(controls, rows->layer);
+    if (layer >= run->geometry->layer_count)
+        return false;
+    if (viewport >= run->setup->viewport_count)
+        viewport = 0;
+    if (rows->primitive_id)
+        primitive->id = (uint32_t)tsr_vertex_int(controls, rows->primitive_id);
+    primitive->viewport = &run->setup->viewports[viewport];
+    aim_at(&run->geometry->bins, layer, viewport);
+    return true;
+}
+
+static uint32_t clipping_codes(const struct tsr_draw_setup *setup)
+{
+    return (1U << (FIRST_DISTANCE_BIT + setup->controls.clip_count)) - 1;
+}
+
+static void bin_any_primitive(struct tsr_run *run, const uint32_t *codes, uint32_t index)
+{
+    const struct tsr_draw_setup *setup = run->setup;
+    uint32_t count = run->corner_count, provoking = setup->provoking_last ? count - 1 : 0;
+    struct tsr_loose_primitive primitive = {.run = run, .id = run->ids[index], .is_reversed = provoking != 0};
+    uint32_t all = UINT32_MAX, any = 0;
+    for (uint32_t i = 0; i < 3; i++) {
+        primitive.vertices[i] = run->corners[index * count + (provoking + i) % count];
+        all &= codes[primitive.vertices[i]];
+        any |= codes[primitive.vertices[i]];
+    }
+    if (all & ~OUTSIDE_WINDOW || !route(&primitive))
+        return;
+    bool is_plain = count == 3 && setup->polygon_mode == VK_POLYGON_MODE_FILL && primitive.viewport == setup->viewports;
+    if (is_plain && !(any & clipping_codes(setup)))
+        bin_triangle(run, primitive.vertices, primitive.id);
+    else
+        tsr_clip_and_bin(&primitive);
+}
+
+void tsr_bin_run(struct tsr_run *run)
+{
+    const struct tsr_draw_setup *setup = run->setup;
+    if (setup->discards_all)
+        return;
+    tsr_add_statistic(&run->command->draw, TSR_STATISTIC_CLIPPING_INVOCATIONS, run->primitive_count);
+    tsr_add_statistic(&run->command->draw, TSR_STATISTIC_CLIPPING_PRIMITIVES, run->primitive_count);
+    struct tsr_geometry *geometry = run->geometry;
+    struct tsr_arena *scratch = setup->geometry_shader ? &geometry->amplified_scratch : &geometry->vertex_scratch;
+    uint32_t *codes = tsr_run_scratch(run, scratch, run->vertex_count * sizeof(uint32_t));
+    if (!codes)
+        return;
+    project_vertices(run, codes);
+
+    const struct tsr_control_rows *rows = &setup->controls;
+    bool is_common = run->corner_count == 3 && setup->polygon_mode == VK_POLYGON_MODE_FILL && !rows->layer &&
+                     !rows->viewport && !rows->primitive_id;
+    uint32_t first = setup->provoking_last ? 2 : 0, second = (first + 1) % 3, third = (first + 2) % 3;
+    aim_at(&geometry->bins, run->view, 0);
+    for (uint32_t i = 0; i < run->primitive_count; i++) {
+        const uint32_t *corners = &run->corners[(size_t)i * run->corner_count];
+        if (is_common && !(codes[corners[0]] | codes[corners[1]] | codes[corners[2]]))
+            bin_triangle(run, (uint32_t[]){corners[first], corners[second], corners[third]}, run->ids[i]);
+        else
+            bin_any_primitive(run, codes, i);
+    }
+}

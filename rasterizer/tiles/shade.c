@@ -1,0 +1,153 @@
+#include "rasterizer/tiles/shade.h"
+
+#include "rasterizer/tiles/coverage.h"
+
+static uint32_t plane_of_target(const struct tsr_draw_setup *setup, enum tsr_target target)
+{
+    const struct tsr_draw_target *found = setup->targets;
+    while (found->target != target)
+        found++;
+    return found->plane;
+}
+
+static void observe(struct tsr_fragment_job *job, const struct tsr_stamp *stamp, enum tsr_access access,
+                    enum tsr_target target, const uint32_t *samples)
+{
+    const struct tsr_shading *shading = TSR_CONTAINER_OF(job, struct tsr_shading, job);
+    const struct tsr_tile *tile = shading->tile;
+    struct tsr_pass_observer *observer = tile->layout->plan->observer;
+    uint32_t bits = 0, lanes = 0;
+    bool is_uniform = true;
+    for (uint32_t lane = 0; lane < TSR_LANES; lane++) {
+        is_uniform &= !samples[lane] || !bits || samples[lane] == bits;
+        bits |= samples[lane];
+        lanes |= (uint32_t)(samples[lane] != 0) << lane;
+    }
+    if (!lanes)
+        return;
+    const void *tag = shading->command->draw.tag;
+    uint32_t plane = plane_of_target(shading->command->setup, target), x = stamp->place.x, y = stamp->place.y;
+    if (is_uniform && bits + 1 == 1U << tile->layout->planes[plane].surface.samples) {
+        observer->access(observer, tag, access, plane, tile->layer, x, y, TSR_EVERY_SAMPLE, lanes);
+        return;
+    }
+    tsr_foreach_bit (sample, bits) {
+        lanes = 0;
+        for (uint32_t lane = 0; lane < TSR_LANES; lane++)
+            lanes |= (samples[lane] >> sample & 1) << lane;
+        observer->access(observer, tag, access, plane, tile->layer, x, y, (uint32_t)sample, lanes);
+    }
+}
+
+static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup *setup)
+{
+    struct tsr_tile *tile = shading->tile;
+    for (const struct tsr_draw_target *target = setup->targets; target < setup->targets + setup->target_count;
+         target++) {
+        bool every_sample = target->target >= TSR_TARGET_DEPTH ||
+                            tile->layout->planes[target->plane].surface.samples != setup->samples.count;
+        shading->job.targets[target->target] = tsr_tile_acquire(tile, target->plane, every_sample);
+        tile->planes[target->plane].is_dirty |= target->is_written;
+    }
+    shading->job.constants = &setup->constants;
+    shading->job.sample_pitch = tile->layout->sample_pitch;
+    shading->job.stamps = shading->stamps;
+    shading->job.observe = observe;
+    shading->bound = setup;
+}
+
+static void shade_stamps(struct tsr_shading *shading, const struct tsr_stamp *end)
+{
+    const struct tsr_command *command = shading->command;
+    if (end == shading->stamps)
+        return;
+    if (shading->bound != command->setup)
+        bind_planes(shading, command->setup);
+    shading->job.stamps_size = (uint64_t)(end - shading->stamps) * sizeof *end;
+    ((tsr_fragment_function *)*command->draw.stages[TSR_STAGE_FRAGMENT].entry)(&shading->job);
+}
+
+static uint64_t take_sum(uint32_t counters[TSR_LANES])
+{
+    uint64_t sum = 0;
+    for (uint32_t lane = 0; lane < TSR_LANES; lane++) {
+        sum += counters[lane];
+        counters[lane] = 0;
+    }
+    return sum;
+}
+
+static void report_counts(struct tsr_fragment_job *job, const struct tsr_draw_command *draw)
+{
+    uint64_t passed = take_sum(job->samples_passed);
+    if (draw->samples_passed)
+        atomic_fetch_add_explicit(draw->samples_passed, passed, memory_order_relaxed);
+    tsr_add_statistic(draw, TSR_STATISTIC_FRAGMENT_INVOCATIONS, take_sum(job->invocations));
+}
+
+static inline void set_up_triangle(struct tsr_primitive *primitive, const struct tsr_draw_setup *setup,
+                                   const union tsr_entry *entry, const int32_t x[3], const int32_t y[3],
+                                   int64_t twice_area)
+{
+    struct tsr_screen_vertex vertices[3];
+#pragma GCC unroll 3
+    for (uint32_t i = 0; i < 3; i++) {
+        const float *vertex = entry->vertices[i];
+        float inverse_w = tsr_vertex_float(vertex, TSR_ROW_INVERSE_W);
+        __m128 values = _mm_setr_ps(tsr_vertex_float(vertex, TSR_ROW_DEPTH), inverse_w, i == 1 ? inverse_w : 0,
+                                    i == 2 ? inverse_w : 0);
+        vertices[i] = (struct tsr_screen_vertex){values, x[i], y[i]};
+        primitive->vertices[i] = vertex;
+    }
+    tsr_set_triangle_planes(primitive, vertices, twice_area);
+    primitive->id = entry->id;
+    primitive->back_facing = setup->is_back[twice_area > 0];
+    if (setup->bias.enabled) {
+        const struct tsr_screen_vertex copies[] = {vertices[0], vertices[1], vertices[2]};
+        primitive->at_origin[TSR_DEPTH] += tsr_depth_bias(&setup->bias, primitive, copies, 3);
+    }
+}
+
+void tsr_shade(struct tsr_shading *shading, const struct tsr_marker *marker, struct tsr_bin_reader *reader)
+{
+    const struct tsr_command *command = shading->command = marker->command;
+    const struct tsr_draw_setup *setup = command->setup;
+    struct tsr_fragment_job *job = &shading->job;
+    job->resources = &command->draw.stages[TSR_STAGE_FRAGMENT].resources;
+    job->layer = command->view_mask ? 0 : marker->layer;
+    job->view_index = command->view_mask ? marker->layer : 0;
+    job->viewport_index = marker->viewport;
+    job->min_depth = setup->viewports[marker->viewport].min_depth;
+    job->max_depth = setup->viewports[marker->viewport].max_depth;
+
+    const struct tsr_coverage_job coverage = {&setup->samples, shading->tile->x, shading->tile->y};
+    struct tsr_stamp *stamps = shading->stamps;
+    struct tsr_primitive *primitive = shading->primitives;
+    for (; tsr_bin_has_primitive(reader); tsr_bin_advance(reader)) {
+        const union tsr_entry *entry = reader->entry;
+        if (entry->vertices[1]) {
+            int32_t x[3], y[3];
+            for (uint32_t i = 0; i < 3; i++) {
+                x[i] = tsr_vertex_int(entry->vertices[i], TSR_ROW_X);
+                y[i] = tsr_vertex_int(entry->vertices[i], TSR_ROW_Y);
+            }
+            int64_t twice_area = tsr_twice_area(x, y);
+            struct tsr_edge edges[3];
+            tsr_polygon_edges(x, y, 3, twice_area > 0, edges);
+            struct tsr_stamp *end = tsr_cover_triangle(&coverage, edges, entry->area, primitive, stamps);
+            if (end != stamps)
+                set_up_triangle(primitive++, setup, entry, x, y, twice_area);
+            stamps = end;
+        } else {
+            stamps = tsr_cover_shape(&coverage, entry->shape, entry->area, stamps);
+        }
+        if (stamps >= shading->stamps + TSR_STAMP_BATCH) {
+            shade_stamps(shading, stamps);
+            stamps = shading->stamps;
+            primitive = shading->primitives;
+        }
+    }
+    shade_stamps(shading, stamps);
+    if (setup->counts)
+        report_counts(job, &command->draw);
+}

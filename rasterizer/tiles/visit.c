@@ -1,0 +1,211 @@
+#include "rasterizer/tiles/visit.h"
+
+#include <stdlib.h>
+
+#define CACHE_LINE 64
+/* A touched rectangle grows to this many pixels, so that loads and stores run on whole vectors. */
+#define TOUCHED_ALIGNMENT 16
+
+bool tsr_visitor_prepare(struct tsr_visitor *visitor, const struct tsr_tile_layout *layout, struct tsr_thread *thread,
+                         uint32_t worker_count)
+{
+    size_t states_size = layout->plan->plane_count * sizeof(struct tsr_plane_state);
+    size_t size = tsr_align(layout->size + states_size + worker_count * sizeof(struct tsr_bin_reader), CACHE_LINE);
+    struct tsr_tile *tile = &visitor->tile;
+    if (size > visitor->memory_size) {
+        free(tile->memory);
+        tile->memory = aligned_alloc(CACHE_LINE, size);
+        visitor->memory_size = tile->memory ? size : 0;
+        if (!tile->memory)
+            return false;
+    }
+    tile->layout = layout;
+    tile->planes = (struct tsr_plane_state *)(tile->memory + layout->size);
+    tile->bytes_loaded = tile->bytes_stored = 0;
+    visitor->readers = (struct tsr_bin_reader *)(tile->memory + layout->size + states_size);
+    visitor->shading.tile = tile;
+    visitor->shading.job.thread = thread;
+    return true;
+}
+
+void tsr_visitor_finish(struct tsr_visitor *visitor)
+{
+    free(visitor->tile.memory);
+}
+
+static struct tsr_plane_use use_of(const struct tsr_tile *tile, uint32_t plane)
+{
+    return tile->layout->planes[plane].uses[tile->layout->view_mask ? tile->layer : 0];
+}
+
+static bool is_stored(const struct tsr_visitor *visitor, uint32_t plane)
+{
+    return visitor->tile.layout->plan->planes[plane].store || visitor->visit.stores_everything;
+}
+
+static void begin_subpass(struct tsr_tile *tile, uint32_t index)
+{
+    const struct tsr_plan *plan = tile->layout->plan;
+    const struct tsr_subpass *subpass = &plan->subpasses[index];
+    /* Discarded contents are cleared too, so that they repeat from run to run. */
+    for (uint32_t plane = 0; plane < plan->plane_count; plane++) {
+        if (use_of(tile, plane).first == index && plan->planes[plane].load != TSR_LOAD_KEEP)
+            tsr_tile_clear(tile, plane, tile->layout->planes[plane].clear, tile->rect);
+    }
+    for (uint32_t i = 0; i < subpass->expand_count; i++) {
+        tsr_tile_expand(tile, &subpass->expands[i]);
+        if (plan->observer)
+            plan->observer->expand(plan->observer, &subpass->expands[i], tile->layer, tile->rect);
+    }
+}
+
+static void end_subpass(struct tsr_visitor *visitor, uint32_t index)
+{
+    struct tsr_tile *tile = &visitor->tile;
+    const struct tsr_plan *plan = tile->layout->plan;
+    const struct tsr_subpass *subpass = &plan->subpasses[index];
+    for (uint32_t i = 0; i < subpass->resolve_count; i++) {
+        const struct tsr_resolve *resolve = &subpass->resolves[i];
+        bool is_last_use = use_of(tile, resolve->target).last == index;
+        if (!is_last_use || is_stored(visitor, resolve->target))
+            tsr_tile_resolve(tile, resolve, tile->layout->resolves[index][i], is_last_use);
+        if (plan->observer)
+            plan->observer->resolve(plan->observer, resolve, tile->layer, tile->rect);
+    }
+    for (uint32_t plane = 0; plane < plan->plane_count; plane++) {
+        if (use_of(tile, plane).last != index)
+            continue;
+        if (is_stored(visitor, plane))
+            tsr_tile_store(tile, plane);
+        tsr_tile_forget(tile, plane);
+    }
+}
+
+static void advance(struct tsr_visitor *visitor, uint32_t step)
+{
+    struct tsr_tile *tile = &visitor->tile;
+    for (; visitor->step < step; visitor->step++) {
+        uint32_t subpass = visitor->step / 2;
+        visitor->shading.bound = NULL;
+        if (tile->layout->view_mask && !(tile->layout->plan->subpasses[subpass].view_mask >> tile->layer & 1))
+            continue;
+        if (visitor->step == tsr_step_before(subpass))
+            begin_subpass(tile, subpass);
+        else
+            end_subpass(visitor, subpass);
+    }
+}
+
+static bool reaches_layer(const struct tsr_marker *marker, uint32_t layer)
+{
+    const struct tsr_command *command = marker->command;
+    if (command->setup)
+        return marker->layer == layer;
+    if (command->view_mask)
+        return command->view_mask >> layer & 1;
+    return layer >= command->clear.first_layer && layer - command->clear.first_layer < command->clear.layer_count;
+}
+
+static void run_clear(struct tsr_visitor *visitor, const struct tsr_clear_command *clear)
+{
+    struct tsr_tile *tile = &visitor->tile;
+    struct tsr_pass_observer *observer = tile->layout->plan->observer;
+    struct tsr_rect rect = tsr_rect_intersect(clear->rect, tile->rect);
+    tsr_tile_clear(tile, clear->plane, clear->texel, rect);
+    visitor->shading.bound = NULL;
+    if (observer)
+        observer->clear(observer, clear->plane, tile->layer, rect);
+}
+
+static struct tsr_bin_reader *earliest_reader(const struct tsr_visitor *visitor)
+{
+    struct tsr_bin_reader *earliest = NULL;
+    for (struct tsr_bin_reader *reader = visitor->readers; reader < visitor->readers + visitor->reader_count;
+         reader++) {
+        if (reader->entry && (!earliest || reader->entry->marker.sequence < earliest->entry->marker.sequence))
+            earliest = reader;
+    }
+    return earliest;
+}
+
+static void run_bins(struct tsr_visitor *visitor)
+{
+    const atomic_uint *cancelled = visitor->shading.job.thread->cancelled;
+    struct tsr_bin_reader *reader;
+    while ((reader = earliest_reader(visitor)) && !atomic_load_explicit(cancelled, memory_order_relaxed)) {
+        const struct tsr_marker *marker = &reader->entry->marker;
+        tsr_bin_advance(reader);
+        if (reaches_layer(marker, visitor->tile.layer)) {
+            advance(visitor, tsr_step_within(marker->command->subpass));
+            if (marker->command->setup)
+                tsr_shade(&visitor->shading, marker, reader);
+            else
+                run_clear(visitor, &marker->command->clear);
+        }
+        while (tsr_bin_has_primitive(reader))
+            tsr_bin_advance(reader);
+    }
+    visitor->reader_count = 0;
+}
+
+static void visit_rect(struct tsr_visitor *visitor, struct tsr_rect rect)
+{
+    struct tsr_tile *tile = &visitor->tile;
+    const struct tsr_plan *plan = tile->layout->plan;
+    if (tsr_rect_is_empty(rect))
+        return;
+    tile->rect = rect;
+    tile->layer = visitor->visit.layer;
+    visitor->step = visitor->visit.first_step;
+    visitor->shading.bound = NULL;
+    for (uint32_t plane = 0; plane < plan->plane_count; plane++)
+        tsr_tile_forget(tile, plane);
+    run_bins(visitor);
+    advance(visitor, visitor->visit.last_step);
+    for (uint32_t plane = 0; visitor->step < tsr_step_before(plan->subpass_count) && plane < plan->plane_count; plane++)
+        tsr_tile_store(tile, plane);
+}
+
+void tsr_visitor_add_bin(struct tsr_visitor *visitor, const struct tsr_bin *bin, struct tsr_rect *touched)
+{
+    struct tsr_rect area = {bin->area.x0, bin->area.y0, bin->area.x1, bin->area.y1};
+    if (visitor->reader_count) {
+        area = (struct tsr_rect){TSR_MIN(area.x0, touched->x0), TSR_MIN(area.y0, touched->y0),
+                                 TSR_MAX(area.x1, touched->x1), TSR_MAX(area.y1, touched->y1)};
+    }
+    *touched = area;
+    visitor->readers[visitor->reader_count++] = (struct tsr_bin_reader){bin->first, bin->end};
+}
+
+/* Only the part that commands touch goes through tile memory. Around it, clears go straight to the images. */
+void tsr_visit_tile(struct tsr_visitor *visitor, const struct tsr_visit *visit, uint32_t index, struct tsr_rect touched)
+{
+    struct tsr_tile *tile = &visitor->tile;
+    struct tsr_rect whole = tsr_tile_rect(&tile->layout->grid, index);
+    visitor->visit = *visit;
+    tile->x = whole.x0;
+    tile->y = whole.y0;
+    whole = tsr_rect_intersect(whole, tile->layout->grid.area);
+    touched = (struct tsr_rect){tile->x + (touched.x0 & -TOUCHED_ALIGNMENT), tile->y + (touched.y0 & -TSR_STAMP_HEIGHT),
+                                tile->x + (int32_t)tsr_align(touched.x1, TOUCHED_ALIGNMENT),
+                                tile->y + (int32_t)tsr_align(touched.y1, TSR_STAMP_HEIGHT)};
+    touched = tsr_rect_intersect(touched, whole);
+    if (!visitor->reader_count || 4 * tsr_rect_pixels(touched) > 3 * tsr_rect_pixels(whole))
+        touched = whole;
+    visit_rect(visitor, touched);
+    visit_rect(visitor, (struct tsr_rect){whole.x0, whole.y0, whole.x1, touched.y0});
+    visit_rect(visitor, (struct tsr_rect){whole.x0, touched.y0, touched.x0, touched.y1});
+    visit_rect(visitor, (struct tsr_rect){touched.x1, touched.y0, whole.x1, touched.y1});
+    visit_rect(visitor, (struct tsr_rect){whole.x0, touched.y1, whole.x1, whole.y1});
+}
+
+bool tsr_plan_needs_no_tiles(const struct tsr_plan *plan)
+{
+    return plan->subpass_count == 1 && !plan->subpasses[0].expand_count && !plan->observer;
+}
+
+void tsr_visit_band(struct tsr_visitor *visitor, const struct tsr_visit *visit, struct tsr_rect band)
+{
+    visitor->visit = *visit;
+    visit_rect(visitor, band);
+}
