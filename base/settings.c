@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <sys/auxv.h>
 #include <unistd.h>
 
 #define PREFIX "TESSERA_"
@@ -89,6 +90,8 @@ static bool parse_seconds(TSR_UNUSED const struct setting *setting, const char *
                 seconds += (*c - '0') * unit;
             }
         }
+        c += strspn(c, " ");
+        c += tolower((unsigned char)*c) == 's';
         if (*c || !strpbrk(text, "0123456789") || seconds > 1e9)
             return false;
     }
@@ -194,16 +197,17 @@ static void apply_variable(const char *variable, struct tsr_settings *settings)
 {
     const char *name = variable + strlen(PREFIX);
     size_t length = strcspn(name, "=");
+    bool has_prefix = strncmp(variable, PREFIX, strlen(PREFIX)) == 0;
     struct word_list names = {""};
     for (size_t i = 0; i < TSR_COUNT_OF(settings_table); i++) {
         const struct setting *setting = &settings_table[i];
-        if (name[length] && strlen(setting->name) == length && memcmp(setting->name, name, length) == 0) {
+        if (has_prefix && name[length] && strlen(setting->name) == length && memcmp(setting->name, name, length) == 0) {
             apply_value(setting, name + length + 1, settings);
             return;
         }
         list_word(&names, PREFIX, setting->name);
     }
-    tsr_message("ignoring the unknown setting " PREFIX "%.*s; the settings are %s", (int)TSR_MIN(length, 200), name,
+    tsr_message("ignoring the unknown setting %.*s; the settings are %s", (int)TSR_MIN(strlen(PREFIX) + length, 200), variable,
                 names.text);
 }
 
@@ -228,8 +232,10 @@ void tsr_settings_read(struct tsr_settings *settings)
         .bin_budget = DEFAULT_BIN_BUDGET,
     };
     default_cache_folder(settings->cache_folder);
+    if (getauxval(AT_SECURE)) /* The user of a privileged program must not choose the code that it loads. */
+        return;
     for (char **variable = environ; variable && *variable; variable++) {
-        if (strncmp(*variable, PREFIX, strlen(PREFIX)) == 0)
+        if (strncasecmp(*variable, PREFIX, strlen(PREFIX)) == 0)
             apply_variable(*variable, settings);
     }
 }

@@ -137,10 +137,6 @@ const struct tsr_features tsr_supported_features = {
     .shaderExpectAssume = true,
     .rectangularLines = true,
     .bresenhamLines = true,
-    .smoothLines = true,
-    .stippledRectangularLines = true,
-    .stippledBresenhamLines = true,
-    .stippledSmoothLines = true,
     .vertexAttributeInstanceRateDivisor = true,
     .vertexAttributeInstanceRateZeroDivisor = true,
     .indexTypeUint8 = true,
@@ -183,7 +179,6 @@ const struct tsr_features tsr_supported_features = {
     .extendedDynamicState3SampleLocationsEnable = true,
     .extendedDynamicState3ProvokingVertexMode = true,
     .extendedDynamicState3LineRasterizationMode = true,
-    .extendedDynamicState3LineStippleEnable = true,
     .extendedDynamicState3DepthClipNegativeOneToOne = true,
 
     /* Other extensions */

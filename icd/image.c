@@ -183,3 +183,10 @@ void tsr_GetDeviceImageSubresourceLayout(TSR_UNUSED VkDevice device, const VkDev
     else
         result->subresourceLayout = (VkSubresourceLayout){0};
 }
+
+/* A layout changes nothing in memory. */
+VkResult tsr_TransitionImageLayout(TSR_UNUSED VkDevice device, TSR_UNUSED uint32_t count,
+                                   TSR_UNUSED const VkHostImageLayoutTransitionInfo *transitions)
+{
+    return VK_SUCCESS;
+}

@@ -4,6 +4,7 @@
 #include "base/thread.h"
 #include "icd/command_buffer.h"
 
+#include <sys/auxv.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -12,19 +13,25 @@
 /* Shaders and their compilers need room that a small thread of the application may not have. */
 #define MIN_STACK_OF_CALLER ((size_t)2 << 20)
 
+struct stack {
+    uintptr_t bottom;
+    size_t size;
+};
+
 /* The device's sync_lock guards all that changes. */
 struct tsr_queue {
     struct tsr_object base;
     struct tsr_executor *executor;
     struct tsr_submission *first, **last_link;
     struct tsr_submission *finished; /* allocation callbacks may run only on the application's threads */
+    bool executing;                  /* some thread is in run_submission */
     bool stopping;
     uint64_t deadline; /* of the commands that are running, under TESSERA_TIMEOUT */
     pthread_cond_t work_ready, deadline_set;
     pthread_t thread, watchdog;
     bool has_thread, has_watchdog;
     pthread_t last_caller;
-    size_t caller_stack_size;
+    struct stack caller_stack;
 };
 
 static void set_deadline(struct tsr_queue *queue)
@@ -73,7 +80,7 @@ static void execute(struct tsr_queue *queue, const struct tsr_batch *batch)
 static void run_submission(struct tsr_queue *queue, struct tsr_submission *submission)
 {
     struct tsr_device *device = queue->base.device;
-    device->running = true;
+    device->running = queue->executing = true;
     for (uint32_t i = 0; i < submission->batch_count; i++) {
         const struct tsr_batch *batch = &submission->batches[i];
         for (uint32_t j = 0; j < batch->wait_count && !device->lost; j++) {
@@ -100,8 +107,18 @@ static void run_submission(struct tsr_queue *queue, struct tsr_submission *submi
         submission->fence->signaled = true;
     submission->next = queue->finished;
     queue->finished = submission;
+    queue->executing = false;
     device->running = queue->first != NULL;
     pthread_cond_broadcast(&device->sync_changed);
+}
+
+static void run_first_submission(struct tsr_queue *queue)
+{
+    struct tsr_submission *submission = queue->first;
+    queue->first = submission->next;
+    if (!queue->first)
+        queue->last_link = &queue->first;
+    run_submission(queue, submission);
 }
 
 static void *serve(void *argument)
@@ -110,40 +127,47 @@ static void *serve(void *argument)
     pthread_mutex_t *lock = &queue->base.device->sync_lock;
     pthread_mutex_lock(lock);
     while (queue->first || !queue->stopping) {
-        struct tsr_submission *submission = queue->first;
-        if (!submission) {
+        if (queue->first && !queue->executing)
+            run_first_submission(queue);
+        else
             pthread_cond_wait(&queue->work_ready, lock);
-            continue;
-        }
-        queue->first = submission->next;
-        if (!queue->first)
-            queue->last_link = &queue->first;
-        run_submission(queue, submission);
     }
     pthread_mutex_unlock(lock);
     return NULL;
 }
 
-static size_t stack_size_of_caller(void)
+static struct stack find_own_stack(void)
 {
-    size_t size = 0;
+    struct stack stack = {0};
     struct rlimit limit;
     pthread_attr_t attributes;
-    if (gettid() == getpid()) { /* For the main thread, pthread_getattr_np would parse all of /proc/self/maps. */
-        size = getrlimit(RLIMIT_STACK, &limit) ? 0 : limit.rlim_cur;
+    if (gettid() == getpid()) {
+        /* For the main thread, pthread_getattr_np would parse all of /proc/self/maps. This name lies at its top. */
+        stack.size = getrlimit(RLIMIT_STACK, &limit) ? 0 : TSR_MIN(limit.rlim_cur, 4 * MIN_STACK_OF_CALLER);
+        stack.bottom = getauxval(AT_EXECFN) - stack.size;
     } else if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        pthread_attr_getstacksize(&attributes, &size);
+        void *bottom = NULL;
+        pthread_attr_getstack(&attributes, &bottom, &stack.size);
         pthread_attr_destroy(&attributes);
+        stack.bottom = (uintptr_t)bottom;
     }
-    return size;
+    return stack;
+}
+
+/* False in a coroutine too, whose stack lies elsewhere and has an unknown size. */
+static bool caller_has_stack_room(struct tsr_queue *queue)
+{
+    if (!queue->caller_stack.size || !pthread_equal(queue->last_caller, pthread_self())) {
+        queue->last_caller = pthread_self();
+        queue->caller_stack = find_own_stack();
+    }
+    uintptr_t room = (uintptr_t)__builtin_frame_address(0) - queue->caller_stack.bottom;
+    return room >= MIN_STACK_OF_CALLER && room <= queue->caller_stack.size;
 }
 
 /* With the lock held. */
-static bool suits_caller(struct tsr_queue *queue, const struct tsr_submission *submission)
+static bool suits_caller(struct tsr_queue *queue, const struct tsr_submission *submission, uint64_t budget)
 {
-    if (queue->base.device->running)
-        return false;
-    uint64_t budget = MAX_COST_ON_CALLER;
     for (uint32_t i = 0; i < submission->batch_count; i++) {
         const struct tsr_batch *batch = &submission->batches[i];
         for (uint32_t j = 0; j < batch->wait_count; j++) {
@@ -157,11 +181,7 @@ static bool suits_caller(struct tsr_queue *queue, const struct tsr_submission *s
             budget -= summary.cost;
         }
     }
-    if (!queue->caller_stack_size || !pthread_equal(queue->last_caller, pthread_self())) {
-        queue->last_caller = pthread_self();
-        queue->caller_stack_size = stack_size_of_caller();
-    }
-    return queue->caller_stack_size >= MIN_STACK_OF_CALLER;
+    return caller_has_stack_room(queue);
 }
 
 /* Releases the lock, as tsr_sync_finish_wait does. */
@@ -183,7 +203,7 @@ VkResult tsr_queue_submit(struct tsr_queue *queue, struct tsr_submission *submis
 {
     struct tsr_device *device = queue->base.device;
     pthread_mutex_lock(&device->sync_lock);
-    if (suits_caller(queue, submission)) {
+    if (!device->running && suits_caller(queue, submission, MAX_COST_ON_CALLER)) {
         run_submission(queue, submission);
     } else {
         *queue->last_link = submission;
@@ -194,10 +214,21 @@ VkResult tsr_queue_submit(struct tsr_queue *queue, struct tsr_submission *submis
     return free_finished(queue);
 }
 
+void tsr_queue_lend_thread(struct tsr_queue *queue, const struct tsr_fence *fence)
+{
+    const struct tsr_submission *first = queue->first;
+    if (!first || queue->executing || (fence && first->fence != fence) || !suits_caller(queue, first, UINT64_MAX))
+        return;
+    run_first_submission(queue);
+    if (queue->first)
+        pthread_cond_signal(&queue->work_ready);
+}
+
 VkResult tsr_QueueWaitIdle(VkQueue handle)
 {
     struct tsr_device *device = tsr_queue_device(handle);
     pthread_mutex_lock(&device->sync_lock);
+    tsr_queue_lend_thread(tsr_queue_from_handle(handle), NULL);
     while (device->running)
         pthread_cond_wait(&device->sync_changed, &device->sync_lock);
     return free_finished(tsr_queue_from_handle(handle));

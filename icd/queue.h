@@ -47,3 +47,6 @@ struct tsr_batch *tsr_submission_add_batch(struct tsr_submission *submission, ui
                                            uint32_t command_buffer_count, uint32_t signal_count);
 /* Takes the submission, whatever the result. */
 VkResult tsr_queue_submit(struct tsr_queue *queue, struct tsr_submission *submission);
+/* With sync_lock held, before an endless wait for `fence`, or for everything if that is NULL. If the queue's thread has
+ * not yet woken to the submission, the caller runs it, which saves two wake-ups. */
+void tsr_queue_lend_thread(struct tsr_queue *queue, const struct tsr_fence *fence);

@@ -2,6 +2,8 @@
  * work happened before. */
 #include "icd/sync.h"
 
+#include "icd/queue.h"
+
 #include <time.h>
 
 VkResult tsr_condition_wait(pthread_cond_t *condition, pthread_mutex_t *lock, uint64_t deadline)
@@ -88,6 +90,8 @@ VkResult tsr_WaitForFences(VkDevice handle, uint32_t count, const VkFence *fence
     uint64_t deadline = tsr_deadline(timeout);
     VkResult result = VK_SUCCESS;
     pthread_mutex_lock(&device->sync_lock);
+    if (count == 1 && deadline == UINT64_MAX)
+        tsr_queue_lend_thread(device->queue, tsr_fence_from_handle(fences[0]));
     while (result == VK_SUCCESS && !fences_are_ready(fences, count, all))
         result = tsr_sync_wait(device, deadline);
     return tsr_sync_finish_wait(device, result);

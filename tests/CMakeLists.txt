@@ -32,9 +32,13 @@ add_subdirectory(fuzz)
 tsr_add_test_library(driver_support support tsr_formats ${VULKAN_LOADER} PNG::PNG)
 target_compile_definitions(driver_support PUBLIC
     TSR_TEST_MANIFEST="${TSR_MANIFEST}"
+    TSR_TEST_VULKAN_HEADERS="${VULKAN_INCLUDE_DIR}/vulkan"
     TSR_TEST_LIBRARY="${PROJECT_BINARY_DIR}/libvulkan_tessera.so")
 add_dependencies(driver_support vulkan_tessera)
 tsr_add_tests(driver driver_support)
+add_subdirectory(guest)
+add_subdirectory(out_of_memory)
+add_subdirectory(windows)
 
 file(GLOB script_tests CONFIGURE_DEPENDS scripts/test_*.py)
 foreach(source ${script_tests})

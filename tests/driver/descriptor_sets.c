@@ -1,0 +1,135 @@
+/* All ways to fill a descriptor set show a shader the same things. */
+#include "tests/support/gpu.h"
+
+#include "tests/shaders/gather_descriptors.comp.h"
+
+#define STORAGE VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
+#define INLINE VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK
+#define DYNAMIC VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC
+
+struct contents {
+    VkDescriptorBufferInfo storage[4], dynamic;
+    uint32_t words[4];
+};
+
+/* The first runs on from binding 0, over the empty binding 1, into binding 2. */
+static const VkDescriptorUpdateTemplateEntry entries[] = {
+    {0, 1, 3, STORAGE, offsetof(struct contents, storage[1]), sizeof(VkDescriptorBufferInfo)},
+    {0, 0, 1, STORAGE, offsetof(struct contents, storage), 0},
+    {3, 12, 4, INLINE, offsetof(struct contents, words[3]), 0},
+    {3, 0, 12, INLINE, offsetof(struct contents, words), 0},
+    {4, 0, 1, DYNAMIC, offsetof(struct contents, dynamic), 0},
+};
+
+static VkDescriptorSetLayout make_set_layout(struct gpu *gpu)
+{
+    const VkShaderStageFlags stage = VK_SHADER_STAGE_COMPUTE_BIT;
+    const VkDescriptorSetLayoutBinding bindings[] = {{4, DYNAMIC, 1, stage, NULL}, {2, STORAGE, 2, stage, NULL},
+        {1, STORAGE, 0, stage, NULL}, {3, INLINE, 16, stage, NULL}, {0, STORAGE, 2, stage, NULL}};
+    const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0,
+                                                  TSR_COUNT_OF(bindings), bindings};
+    VkDescriptorSetLayout layout;
+    assert_vk(vkCreateDescriptorSetLayout(gpu->device, &info, NULL, &layout));
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout);
+    return layout;
+}
+
+static VkDescriptorPool make_pool(struct gpu *gpu, uint32_t sets)
+{
+    const VkDescriptorPoolSize sizes[] = {{STORAGE, 4 * sets}, {INLINE, 16 * sets}, {DYNAMIC, sets}};
+    const VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, sets};
+    const VkDescriptorPoolCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, &blocks,
+        VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT, sets, TSR_COUNT_OF(sizes), sizes};
+    VkDescriptorPool pool;
+    assert_vk(vkCreateDescriptorPool(gpu->device, &info, NULL, &pool));
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_POOL, pool);
+    return pool;
+}
+
+static VkResult allocate_sets(const struct gpu *gpu, VkDescriptorPool pool, VkDescriptorSetLayout layout, uint32_t count,
+                              VkDescriptorSet *sets)
+{
+    const VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, pool, count,
+                                              (const VkDescriptorSetLayout[]){layout, layout, layout}};
+    return vkAllocateDescriptorSets(gpu->device, &info, sets);
+}
+
+/* Fills one set by writes, one by copies from that, and one by a template. */
+static void fill_sets(struct gpu *gpu, VkDescriptorSetLayout layout, const VkDescriptorSet sets[3],
+                      const struct contents *contents)
+{
+    for (const VkDescriptorUpdateTemplateEntry *entry = entries; entry < entries + TSR_COUNT_OF(entries); entry++) {
+        const void *data = (const char *)contents + entry->offset;
+        const VkWriteDescriptorSetInlineUniformBlock block = {
+            VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, NULL, entry->descriptorCount, data};
+        const VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+            entry->descriptorType == INLINE ? &block : NULL, sets[0], entry->dstBinding, entry->dstArrayElement,
+            entry->descriptorCount, entry->descriptorType, .pBufferInfo = data};
+        const VkCopyDescriptorSet copy = {VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, sets[0], entry->dstBinding,
+            entry->dstArrayElement, sets[1], entry->dstBinding, entry->dstArrayElement, entry->descriptorCount};
+        vkUpdateDescriptorSets(gpu->device, 1, &write, 1, &copy);
+    }
+    const VkDescriptorUpdateTemplateCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO, NULL, 0,
+        TSR_COUNT_OF(entries), entries, .descriptorSetLayout = layout};
+    VkDescriptorUpdateTemplate update;
+    assert_vk(vkCreateDescriptorUpdateTemplate(gpu->device, &info, NULL, &update));
+    vkUpdateDescriptorSetWithTemplate(gpu->device, sets[2], update, contents);
+    vkDestroyDescriptorUpdateTemplate(gpu->device, update, NULL);
+}
+
+static void writes_copies_and_templates_agree(void **state)
+{
+    struct gpu *gpu = *state;
+    struct gpu_buffer source = gpu_buffer(gpu, NULL, 4096), results = gpu_buffer(gpu, NULL, 64);
+    for (uint32_t i = 0; i < 1024; i++)
+        ((uint32_t *)source.data)[i] = i * 4; /* its own offset */
+    struct contents contents = {.dynamic = {source.handle, 2048, 16}, .words = {11, 22, 33, 44}};
+    for (uint32_t i = 0; i < 4; i++)
+        contents.storage[i] = (VkDescriptorBufferInfo){source.handle, 256 * (i + 1), i % 2 ? 4 : VK_WHOLE_SIZE};
+
+    struct gpu_layout layout = gpu_layout(gpu, &(struct gpu_binding){STORAGE, .buffer = results.handle}, 1);
+    const VkDescriptorSetLayout set_layouts[] = {layout.set_layout, make_set_layout(gpu)};
+    const VkPipelineLayoutCreateInfo info = {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, .setLayoutCount = 2,
+                                             .pSetLayouts = set_layouts};
+    assert_vk(vkCreatePipelineLayout(gpu->device, &info, NULL, &layout.handle));
+    gpu_own(gpu, VK_OBJECT_TYPE_PIPELINE_LAYOUT, layout.handle);
+    VkDescriptorSet sets[3];
+    assert_vk(allocate_sets(gpu, make_pool(gpu, 3), set_layouts[1], 3, sets));
+    fill_sets(gpu, set_layouts[1], sets, &contents);
+
+    for (uint32_t i = 0; i < 3; i++) {
+        const uint32_t offset = 256 * i, expected[] = {256, 512, 768, 1024, 11, 44, 2048 + offset};
+        memset(results.data, 0, 64);
+        vkCmdBindDescriptorSets(gpu->commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout.handle, 1, 1, &sets[i], 1, &offset);
+        gpu_dispatch(gpu, GPU_SHADER(gather_descriptors_comp), layout, (VkExtent3D){1, 1, 1});
+        gpu_submit(gpu);
+        assert_memory_equal(results.data, expected, sizeof expected);
+    }
+    gpu_release(gpu);
+}
+
+static void a_full_pool_gives_nothing_until_sets_come_back(void **state)
+{
+    struct gpu *gpu = *state;
+    VkDescriptorSetLayout layout = make_set_layout(gpu);
+    VkDescriptorPool pool = make_pool(gpu, 3);
+    VkDescriptorSet kept[3], more[3];
+    assert_vk(allocate_sets(gpu, pool, layout, 2, kept));
+    assert_int_equal(allocate_sets(gpu, pool, layout, 2, more), VK_ERROR_OUT_OF_POOL_MEMORY);
+    assert_true(!more[0] && !more[1]);
+    assert_vk(vkFreeDescriptorSets(gpu->device, pool, 1, kept));
+    assert_vk(allocate_sets(gpu, pool, layout, 2, more));
+    assert_vk(vkResetDescriptorPool(gpu->device, pool, 0));
+    assert_vk(allocate_sets(gpu, pool, layout, 3, kept));
+    gpu_release(gpu);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(writes_copies_and_templates_agree),
+        cmocka_unit_test(a_full_pool_gives_nothing_until_sets_come_back),
+    };
+    return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
+}

@@ -1,0 +1,115 @@
+/* Under TESSERA_TIMEOUT, endless work loses the device, names its pipeline, and leaves all fit to be destroyed. */
+#include "tests/support/gpu.h"
+
+#include "tests/shaders/constant_red.frag.h"
+#include "tests/shaders/endless.comp.h"
+#include "tests/shaders/endless.frag.h"
+#include "tests/shaders/endless.vert.h"
+
+#include <unistd.h>
+
+static struct gpu *open_with_timeout(void)
+{
+    return gpu_open(&(struct gpu_options){"TESSERA_TIMEOUT=0.4;TESSERA_THREADS=3", .invalid_usage = true});
+}
+
+static struct gpu_layout zeroed_buffers(struct gpu *gpu)
+{
+    const struct gpu_binding bindings[] = {
+        {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = gpu_buffer(gpu, NULL, 4).handle},
+        {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = gpu_buffer(gpu, NULL, 4).handle},
+    };
+    return gpu_layout(gpu, bindings, 2);
+}
+
+static void bind_named(struct gpu *gpu, struct gpu_pipeline pipeline, const char *name)
+{
+    gpu_name(gpu, VK_OBJECT_TYPE_PIPELINE, pipeline.handle, name);
+    gpu_bind(gpu, pipeline, NULL, 0);
+}
+
+static bool was_reported(const struct gpu *gpu, const char *text)
+{
+    for (uint32_t i = 0; i < gpu->report_count; i++) {
+        if (strstr(gpu->reports[i].text, text))
+            return true;
+    }
+    return false;
+}
+
+static void expect_loss(struct gpu *gpu)
+{
+    assert_int_equal(gpu_try_submit(gpu), VK_ERROR_DEVICE_LOST);
+    assert_true(was_reported(gpu, "TESSERA_TIMEOUT") && was_reported(gpu, "\"culprit\""));
+    assert_false(was_reported(gpu, "\"bystander\""));
+    assert_int_equal(vkDeviceWaitIdle(gpu->device), VK_ERROR_DEVICE_LOST);
+    assert_int_equal(gpu_try_submit(gpu), VK_ERROR_DEVICE_LOST);
+    gpu->report_count = 0;
+    gpu_close(gpu);
+}
+
+static void an_endless_compute_shader(TSR_UNUSED void **state)
+{
+    for (uint32_t groups = 1; groups <= 65535; groups += 65534) {
+        struct gpu *gpu = open_with_timeout();
+        bind_named(gpu, gpu_compute(gpu, GPU_SHADER(endless_comp), zeroed_buffers(gpu)), "culprit");
+        vkCmdDispatch(gpu->commands, groups, groups, groups);
+        expect_loss(gpu);
+    }
+}
+
+static void draw_between_bystanders(struct gpu_shader vertex, struct gpu_shader fragment, uint32_t instances)
+{
+    struct gpu *gpu = open_with_timeout();
+    struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 300, .height = 300});
+    struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
+    gpu_begin(gpu, pass);
+    for (uint32_t i = 0; i < 3; i++) {
+        const bool guilty = i == 1;
+        struct gpu_graphics_state state;
+        gpu_graphics_defaults(&state, pass);
+        state.layout = zeroed_buffers(gpu);
+        state.vertex = guilty && vertex.words ? vertex : state.vertex;
+        state.fragment = guilty && fragment.words ? fragment : GPU_SHADER(constant_red_frag);
+        state.blends[0].blendEnable = true; /* so that no draw hides another */
+        state.blends[0].srcColorBlendFactor = state.blends[0].dstColorBlendFactor = VK_BLEND_FACTOR_ONE;
+        bind_named(gpu, gpu_graphics(gpu, &state), guilty ? "culprit" : "bystander");
+        vkCmdDraw(gpu->commands, 3, guilty ? instances : 1, 0, 0);
+    }
+    gpu_end(gpu, pass);
+    expect_loss(gpu);
+}
+
+static void an_endless_vertex_shader(TSR_UNUSED void **state)
+{
+    draw_between_bystanders(GPU_SHADER(endless_vert), (struct gpu_shader){0}, 1);
+}
+
+static void an_endless_fragment_shader(TSR_UNUSED void **state)
+{
+    draw_between_bystanders((struct gpu_shader){0}, GPU_SHADER(endless_frag), 1);
+}
+
+static void a_draw_of_billions_of_instances(TSR_UNUSED void **state)
+{
+    draw_between_bystanders((struct gpu_shader){0}, (struct gpu_shader){0}, UINT32_MAX);
+}
+
+static void an_idle_device_is_not_lost(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = open_with_timeout();
+    gpu_submit(gpu);
+    usleep(500000);
+    gpu_submit(gpu);
+    gpu_close(gpu);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_endless_compute_shader),  cmocka_unit_test(an_endless_vertex_shader),
+        cmocka_unit_test(an_endless_fragment_shader), cmocka_unit_test(a_draw_of_billions_of_instances),
+        cmocka_unit_test(an_idle_device_is_not_lost),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
