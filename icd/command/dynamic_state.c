@@ -173,6 +173,13 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilOp(VkCommandBuffer handle, VkStencil
         record_write(handle, offsetof(struct tsr_draw_state, graphics.back), &ops, TSR_STENCIL_OPS_SIZE);
 }
 
+/* Its extension has this command even where, as here, its feature is not offered. */
+VKAPI_ATTR void VKAPI_CALL tsr_CmdSetTessellationDomainOriginEXT(VkCommandBuffer handle,
+                                                                 TSR_UNUSED VkTessellationDomainOrigin origin)
+{
+    tsr_error(handle, VK_ERROR_FEATURE_NOT_PRESENT, "tessellation is not supported");
+}
+
 /* No stippled line feature is offered, so a valid draw has stippling off and its pattern means nothing. */
 VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStippleEnableEXT(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED VkBool32 enable)
 {
