@@ -26,6 +26,7 @@ struct tsr_queue {
     struct tsr_submission *finished; /* allocation callbacks may run only on the application's threads */
     bool executing;                  /* some thread is in run_submission */
     bool stopping;
+    atomic_bool expired;
     uint64_t deadline; /* of the commands that are running, under TESSERA_TIMEOUT */
     pthread_cond_t work_ready, deadline_set;
     pthread_t thread, watchdog;
@@ -47,17 +48,28 @@ static void *watch(void *argument)
     struct tsr_queue *queue = argument;
     struct tsr_device *device = queue->base.device;
     pthread_mutex_lock(&device->sync_lock);
-    bool expired = false;
-    while (!queue->stopping && !expired)
-        expired = tsr_condition_wait(&queue->deadline_set, &device->sync_lock, queue->deadline) == VK_TIMEOUT;
+    while (!queue->stopping && !queue->expired)
+        queue->expired = tsr_condition_wait(&queue->deadline_set, &device->sync_lock, queue->deadline) == VK_TIMEOUT;
     pthread_mutex_unlock(&device->sync_lock);
-    if (expired) {
+    if (queue->expired) {
         tsr_error(queue, VK_ERROR_DEVICE_LOST,
                   "a submission ran for longer than TESSERA_TIMEOUT (%g s); the device is lost",
                   device->settings->timeout);
         tsr_device_set_lost(device);
     }
     return NULL;
+}
+
+static void name_interrupted_pipelines(const struct tsr_renderer *renderer)
+{
+    for (uint32_t i = 0; i < tsr_pool_worker_count(renderer->pool); i++) {
+        const void *pipeline = renderer->threads[i].interrupted;
+        uint32_t first = 0;
+        while (renderer->threads[first].interrupted != pipeline)
+            first++;
+        if (pipeline && first == i)
+            tsr_error(pipeline, VK_ERROR_DEVICE_LOST, "this pipeline was running when the time ran out");
+    }
 }
 
 static void execute(struct tsr_queue *queue, const struct tsr_batch *batch)
@@ -67,6 +79,8 @@ static void execute(struct tsr_queue *queue, const struct tsr_batch *batch)
         uint32_t float_mode = tsr_float_mode_enter();
         VkResult result = tsr_execute(queue->executor, batch->command_buffers, batch->command_buffer_count);
         tsr_float_mode_leave(float_mode);
+        if (queue->expired)
+            name_interrupted_pipelines(device->renderer);
         if (result != VK_SUCCESS && !device->lost) {
             tsr_error(queue, result, "a submission failed with VkResult %d; the device is lost", result);
             tsr_device_set_lost(device);

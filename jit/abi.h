@@ -57,7 +57,15 @@ struct tsr_thread {
     uint8_t *scratch; /* tsr_shader_info.scratch_size bytes, aligned to 64 */
     struct tsr_block_cache *block_cache;
     const atomic_uint *cancelled; /* every shader loop ends once this is not zero */
+    const void *interrupted;      /* the pipeline that it was running at that moment */
 };
+
+/* For the end of a piece of a pipeline's work. */
+static inline void tsr_note_interruption(struct tsr_thread *thread, const void *pipeline)
+{
+    if (atomic_load_explicit(thread->cancelled, memory_order_relaxed) && !thread->interrupted)
+        thread->interrupted = pipeline;
+}
 
 /* What a fragment does with an attachment. A read is reported only where the value can change the picture. */
 enum tsr_access {

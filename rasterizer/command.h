@@ -38,6 +38,7 @@ struct tsr_clear_command {
 struct tsr_command {
     struct tsr_command *next;
     const struct tsr_draw_setup *setup; /* NULL for a clear */
+    const void *pipeline;
     uint32_t subpass, view_mask;
     uint64_t size;       /* primitives in all views and instances; 1 for a clear */
     uint32_t batch_size; /* the most of them that a worker takes at once */

@@ -102,7 +102,8 @@ struct tsr_draw {
     int32_t vertex_offset;
     uint32_t first_instance, instance_count, draw_index;
 
-    const void *tag; /* handed to the plan's observer */
+    const void *pipeline; /* only for tsr_thread.interrupted */
+    const void *tag;      /* handed to the plan's observer */
 
     /* Optional counters, added to by the time the pass ends or spills. */
     _Atomic uint64_t *samples_passed;

@@ -35,6 +35,7 @@ static VkResult execute_dispatch(struct tsr_executor *executor, const void *argu
     VkResult result = tsr_build_bindings(executor, TSR_BIND_COMPUTE, dispatch.shader, &dispatch.bindings);
     if (result == VK_SUCCESS)
         result = tsr_dispatch_compute(executor->renderer, &dispatch);
+    tsr_note_interruption(executor->renderer->threads, point->pipeline);
     tsr_arena_reset(&executor->arena);
     return result;
 }

@@ -29,6 +29,7 @@ static VkResult execute_draw(struct tsr_executor *executor, const void *argument
         tsr_pass_spill(executor->renderer);
 
     struct tsr_draw *draw = &executor->draw;
+    draw->pipeline = bound->points[TSR_BIND_GRAPHICS].pipeline;
     draw->indices = bound->index_buffer.data;
     draw->index_buffer_size = bound->index_buffer.size;
     draw->index_size = given->is_indexed ? TSR_MAX(bound->index_buffer.index_size, 1) : 0;

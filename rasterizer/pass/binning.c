@@ -49,6 +49,7 @@ static void run_batches(void *context, TSR_UNUSED uint32_t item, uint32_t worker
 {
     struct tsr_pass *pass = context;
     struct tsr_worker *worker = &pass->workers[worker_index];
+    struct tsr_thread *thread = &pass->renderer->threads[worker_index];
     for (;;) {
         struct batch batch;
         pthread_mutex_lock(&pass->batches.mutex);
@@ -57,9 +58,11 @@ static void run_batches(void *context, TSR_UNUSED uint32_t item, uint32_t worker
         if (!has_batch)
             return;
         tsr_run_geometry(&worker->geometry, batch.command, batch.sequence, batch.first, batch.count);
+        tsr_note_interruption(thread, batch.command->pipeline);
         for (struct tsr_command *command = batch.command; batch.followers--;) {
             command = command->next;
             tsr_run_geometry(&worker->geometry, command, batch.sequence, 0, (uint32_t)command->size);
+            tsr_note_interruption(thread, command->pipeline);
         }
     }
 }

@@ -146,6 +146,8 @@ void tsr_pass_flush(struct tsr_pass *pass, uint32_t step)
             visit_all_tiles(pass, step, stamps);
         for (uint32_t i = 0; i < pass->worker_count; i++)
             tsr_bins_empty(&pass->workers[i].geometry.bins);
+        if (pass->batches.next)
+            tsr_note_interruption(pass->renderer->threads, pass->batches.next->pipeline);
         if (pass->result == VK_SUCCESS && is_cancelled(pass))
             pass->result = VK_ERROR_DEVICE_LOST;
     } while (pass->batches.next && pass->result == VK_SUCCESS);

@@ -18,6 +18,7 @@ static struct tsr_command *new_command(struct tsr_pass *pass, const struct tsr_d
     }
     command->next = NULL;
     command->setup = setup;
+    command->pipeline = NULL;
     command->subpass = pass->subpass;
     command->view_mask = pass->layout.plan->subpasses[pass->subpass].view_mask;
     command->size = command->batch_size = 1;
@@ -136,6 +137,7 @@ void tsr_pass_draw(struct tsr_renderer *renderer, const struct tsr_draw *draw)
     if (!command)
         return;
     describe_draw(&command->draw, draw);
+    command->pipeline = draw->pipeline;
     command->draw.attributes = commands->attributes;
     if (!commands->attributes ||
         !tsr_measure_draw(command, draw->count, &commands->arena, &pass->layout.grid, pass->worker_count))

@@ -141,6 +141,7 @@ static void run_bins(struct tsr_visitor *visitor)
                 tsr_shade(&visitor->shading, marker, reader);
             else
                 run_clear(visitor, &marker->command->clear);
+            tsr_note_interruption(visitor->shading.job.thread, marker->command->pipeline);
         }
         while (tsr_bin_has_primitive(reader))
             tsr_bin_advance(reader);
