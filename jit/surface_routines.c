@@ -1,4 +1,4 @@
-/* Rows are handled as bytes, 32 at a time. The last vector of a row overlaps the one before it, and a row that is
+/* Rows are handled as bytes, a vector at a time. The last vector of a row overlaps the one before it, and a row that is
  * shorter than a vector goes through the stack. */
 #include "jit/surface_routines.h"
 
@@ -6,7 +6,6 @@
 #include "formats/format.h"
 #include "jit/texel/resolve.h"
 
-#define VECTOR_SIZE INT64_C(32)
 #define LINE_SIZE INT64_C(64)
 #define JOB_FIELD(e, type, field) TSR_LOAD_FIELD((e)->b, type, (e)->job, struct tsr_surface_job, field)
 
@@ -19,6 +18,8 @@ struct emitter {
     struct tsr_builder *b;
     const struct key *key;
     tsr_value job;
+    tsr_type vector;
+    int64_t vector_size;
     tsr_value pattern; /* fills: the vector, or the address of repeated texels if their size does not divide it */
 };
 
@@ -49,23 +50,24 @@ static void copy_units(const struct emitter *e, tsr_value target, tsr_value sour
 static tsr_value make_pattern(const struct emitter *e, tsr_value texel)
 {
     struct tsr_builder *b = e->b;
-    const uint32_t size = e->key->texel_size, unit = unit_size(e->key);
-    if (VECTOR_SIZE % size) {
-        tsr_value texels = tsr_stack_bytes(b, 2 * VECTOR_SIZE);
-        struct tsr_loop loop = tsr_for(b, tsr_int64(b, 0), tsr_int64(b, 2 * VECTOR_SIZE), tsr_int64(b, unit));
-        tsr_value within = LLVMBuildURem(b->ir, loop.index, tsr_int64(b, size), "");
+    const uint32_t size = e->key->texel_size, lanes = LLVMGetVectorSize(e->vector);
+    if (e->vector_size % size) {
+        const int64_t length = e->vector_size + size;
+        tsr_value texels = tsr_stack_bytes(b, length);
+        struct tsr_loop loop = tsr_for(b, tsr_int(b, 0), tsr_int(b, length), tsr_int(b, unit_size(e->key)));
+        tsr_value within = LLVMBuildURem(b->ir, loop.index, tsr_int(b, size), "");
         tsr_store(b, tsr_offset(b, texels, loop.index), tsr_load(b, unit_type(e), tsr_offset(b, texel, within)));
         tsr_end_for(b, &loop);
         return texels;
     }
     if (size <= 4) {
         tsr_value word = tsr_uresize(b, tsr_load(b, unit_type(e), texel), b->i32);
-        return tsr_splat(b, tsr_mul(b, word, tsr_int(b, UINT32_MAX / (UINT32_MAX >> (32 - 8 * size)))));
+        return tsr_splat_to(b, tsr_mul(b, word, tsr_int(b, UINT32_MAX / (UINT32_MAX >> (32 - 8 * size)))), lanes);
     }
-    int32_t words[TSR_LANES];
-    for (uint32_t i = 0; i < TSR_LANES; i++)
+    int32_t words[LINE_SIZE / 4];
+    for (uint32_t i = 0; i < lanes; i++)
         words[i] = (int32_t)(i % (size / 4));
-    return tsr_shuffle(b, tsr_load(b, LLVMVectorType(b->i32, size / 4), texel), NULL, words, TSR_LANES);
+    return tsr_shuffle(b, tsr_load(b, LLVMVectorType(b->i32, size / 4), texel), NULL, words, lanes);
 }
 
 static tsr_value vector_at(const struct emitter *e, const struct row *row, tsr_value offset)
@@ -75,60 +77,68 @@ static tsr_value vector_at(const struct emitter *e, const struct row *row, tsr_v
         if (tsr_is_vector(e->pattern))
             return e->pattern;
         tsr_value phase = LLVMBuildURem(b->ir, tsr_uresize(b, offset, b->i32), tsr_int(b, e->key->texel_size), "");
-        return tsr_load(b, b->vi32, tsr_offset(b, e->pattern, phase));
+        return tsr_load(b, e->vector, tsr_offset(b, e->pattern, phase));
     }
     tsr_value pointers[TSR_MAX_SAMPLES] = {tsr_offset(b, row->source, offset)};
     if (e->key->op == TSR_SURFACE_COPY)
-        return tsr_load(b, b->vi32, pointers[0]);
+        return tsr_load(b, e->vector, pointers[0]);
     for (uint32_t i = 1; i < e->key->samples; i++)
         pointers[i] = tsr_offset(b, pointers[i - 1], row->sample_pitch);
-    return tsr_resolve_words(b, e->key->op, e->key->format, pointers, e->key->samples);
+    return tsr_resolve_words(b, e->key->op, e->key->format, e->vector, pointers, e->key->samples);
 }
 
-static void store_past_cache(struct tsr_builder *b, tsr_value pointer, tsr_value value)
+/* No fence follows. A locked instruction drains such stores too, and every hand-over to another thread has one. */
+static void store_past_cache(const struct emitter *e, tsr_value pointer, tsr_value value)
 {
     static const char kind[] = "nontemporal";
+    struct tsr_builder *b = e->b;
     LLVMMetadataRef one = LLVMValueAsMetadata(tsr_int(b, 1));
     tsr_value store = LLVMBuildStore(b->ir, value, pointer);
-    LLVMSetAlignment(store, VECTOR_SIZE);
+    LLVMSetAlignment(store, e->vector_size);
     LLVMSetMetadata(store, LLVMGetMDKindIDInContext(b->context, kind, sizeof kind - 1),
                     LLVMMetadataAsValue(b->context, LLVMMDNodeInContext2(b->context, &one, 1)));
 }
 
-static void store_vectors(struct tsr_builder *b, tsr_value target, const tsr_value *values, int64_t count,
-                          tsr_value streaming)
+/* Fills and copies are short enough to have loops of their own for whole cache lines. */
+static void emit_lines(const struct emitter *e, const struct row *row, tsr_value size, bool streaming)
 {
-    struct tsr_branch branch = tsr_if(b, streaming);
-    for (int64_t i = 0; i < count; i++)
-        store_past_cache(b, tsr_offset_by(b, target, i * VECTOR_SIZE), values[i]);
-    tsr_else(b, &branch);
-    for (int64_t i = 0; i < count; i++)
-        tsr_store(b, tsr_offset_by(b, target, i * VECTOR_SIZE), values[i]);
-    tsr_end_if(b, &branch);
+    struct tsr_builder *b = e->b;
+    struct tsr_loop lines = tsr_for(b, tsr_int64(b, 0), size, tsr_int64(b, LINE_SIZE));
+    for (int64_t done = 0; done < LINE_SIZE; done += e->vector_size) {
+        tsr_value offset = tsr_add(b, lines.index, tsr_int64(b, done)), value = vector_at(e, row, offset);
+        if (streaming)
+            store_past_cache(e, tsr_offset(b, row->target, offset), value);
+        else
+            tsr_store(b, tsr_offset(b, row->target, offset), value);
+    }
+    tsr_end_for(b, &lines);
 }
 
 static void emit_row(const struct emitter *e, const struct row *row)
 {
     struct tsr_builder *b = e->b;
     const bool resolves = e->key->samples > 1;
-    tsr_value start = tsr_int64(b, 0), whole_lines = tsr_and(b, row->size, tsr_int64(b, -LINE_SIZE));
+    tsr_value zero = tsr_int64(b, 0), whole_lines = tsr_and(b, row->size, tsr_int64(b, -LINE_SIZE));
     if (!resolves) {
-        struct tsr_loop lines = tsr_for(b, start, whole_lines, tsr_int64(b, LINE_SIZE));
-        tsr_value values[2] = {vector_at(e, row, lines.index)};
-        values[1] = vector_at(e, row, tsr_add(b, lines.index, tsr_int64(b, VECTOR_SIZE)));
-        store_vectors(b, tsr_offset(b, row->target, lines.index), values, 2, row->streaming);
-        tsr_end_for(b, &lines);
-        start = whole_lines;
+        struct tsr_branch branch = tsr_if(b, row->streaming);
+        emit_lines(e, row, whole_lines, true);
+        tsr_else(b, &branch);
+        emit_lines(e, row, whole_lines, false);
+        tsr_end_if(b, &branch);
     }
 
-    tsr_value last = tsr_sub(b, row->size, tsr_int64(b, VECTOR_SIZE));
-    tsr_value streamed = tsr_select(b, row->streaming, whole_lines, tsr_int64(b, 0));
-    struct tsr_loop vectors = tsr_for(b, start, row->size, tsr_int64(b, VECTOR_SIZE));
+    tsr_value last = tsr_sub(b, row->size, tsr_int64(b, e->vector_size));
+    tsr_value streamed = tsr_select(b, row->streaming, whole_lines, zero);
+    struct tsr_loop vectors = tsr_for(b, resolves ? zero : whole_lines, row->size, tsr_int64(b, e->vector_size));
     tsr_value offset = tsr_umin(b, vectors.index, last), value = vector_at(e, row, offset);
-    if (resolves)
-        store_vectors(b, tsr_offset(b, row->target, offset), &value, 1, tsr_ult(b, vectors.index, streamed));
-    else
-        tsr_store(b, tsr_offset(b, row->target, offset), value);
+    tsr_value target = tsr_offset(b, row->target, offset);
+    if (resolves) {
+        struct tsr_branch branch = tsr_if(b, tsr_ult(b, vectors.index, streamed));
+        store_past_cache(e, target, value);
+        tsr_jump(b, vectors.next);
+        tsr_end_if(b, &branch);
+    }
+    tsr_store(b, target, value);
     tsr_end_for(b, &vectors);
 }
 
@@ -137,8 +147,8 @@ static void stage_samples(const struct emitter *e, const struct row *row, tsr_va
 {
     struct tsr_builder *b = e->b;
     struct tsr_loop samples = tsr_for(b, tsr_int64(b, 0), tsr_int64(b, e->key->samples), tsr_int64(b, 1));
-    tsr_value slot = tsr_offset(b, stage, tsr_mul(b, samples.index, tsr_int64(b, VECTOR_SIZE)));
-    tsr_store(b, slot, LLVMConstNull(b->vi32));
+    tsr_value slot = tsr_offset(b, stage, tsr_mul(b, samples.index, tsr_int64(b, e->vector_size)));
+    tsr_store(b, slot, LLVMConstNull(e->vector));
     copy_units(e, slot, tsr_offset(b, row->source, tsr_mul(b, samples.index, row->sample_pitch)), row->size);
     tsr_end_for(b, &samples);
 }
@@ -146,7 +156,7 @@ static void stage_samples(const struct emitter *e, const struct row *row, tsr_va
 static void emit_any_row(const struct emitter *e, const struct row *row)
 {
     struct tsr_builder *b = e->b;
-    tsr_value vector_size = tsr_int64(b, VECTOR_SIZE), narrow = tsr_ult(b, row->size, vector_size);
+    tsr_value vector_size = tsr_int64(b, e->vector_size), narrow = tsr_ult(b, row->size, vector_size);
     struct tsr_branch branch = tsr_if(b, narrow);
     if (e->key->op == TSR_SURFACE_COPY) {
         copy_units(e, row->target, row->source, row->size);
@@ -155,7 +165,7 @@ static void emit_any_row(const struct emitter *e, const struct row *row)
         tsr_end_if(b, &branch);
         return;
     }
-    tsr_value stage = tsr_stack_bytes(b, e->key->samples * VECTOR_SIZE);
+    tsr_value stage = tsr_stack_bytes(b, e->key->samples * e->vector_size);
     if (e->key->op != TSR_SURFACE_FILL)
         stage_samples(e, row, stage);
     tsr_end_if(b, &branch);
@@ -176,6 +186,8 @@ static void emit_routine(struct tsr_builder *b, const struct tsr_routine_source 
 {
     tsr_begin_entry(b, &b->ptr, 1);
     struct emitter e = {.b = b, .key = source->key, .job = tsr_parameter(b, 0)};
+    e.vector_size = b->cpu >= TSR_CPU_V4 ? TSR_MAX_RESOLVE_SIZE : 4 * TSR_LANES;
+    e.vector = LLVMVectorType(b->i32, e.vector_size / 4);
     tsr_value target = JOB_FIELD(&e, b->ptr, target), target_pitch = JOB_FIELD(&e, b->i64, target_row_pitch);
     tsr_value texels = JOB_FIELD(&e, b->ptr, source), source_pitch = JOB_FIELD(&e, b->i64, source_row_pitch);
     tsr_value height = tsr_uresize(b, JOB_FIELD(&e, b->i32, height), b->i64);
@@ -193,12 +205,15 @@ static void emit_routine(struct tsr_builder *b, const struct tsr_routine_source 
     row.source = tsr_offset(b, texels, tsr_mul(b, rows.index, source_pitch));
     emit_any_row(&e, &row);
     tsr_end_for(b, &rows);
-
-    /* Streaming stores are not ordered with the store that tells another thread about them. */
-    struct tsr_branch branch = tsr_if(b, row.streaming);
-    LLVMBuildFence(b->ir, LLVMAtomicOrderingSequentiallyConsistent, false, "");
-    tsr_end_if(b, &branch);
     tsr_end_entry(b);
+}
+
+static bool can_combine(const struct tsr_format *format, enum tsr_surface_op op)
+{
+    if (op != TSR_SURFACE_AVERAGE)
+        return !tsr_format_is_color(format);
+    return format->layout <= TSR_LAYOUT_SHARED_EXPONENT && format->components[0].bits <= 32 &&
+           !tsr_format_is_integer(format);
 }
 
 VkResult tsr_request_surface_routine(struct tsr_jit *jit, enum tsr_surface_op op, VkFormat format, uint32_t samples,
@@ -211,8 +226,7 @@ VkResult tsr_request_surface_routine(struct tsr_jit *jit, enum tsr_surface_op op
     struct key key = {
         .op = op == TSR_SURFACE_FILL ? op : TSR_SURFACE_COPY, .texel_size = description->block_size, .samples = 1};
     if (op != TSR_SURFACE_FILL && op != TSR_SURFACE_COPY && samples > 1) {
-        if (description->layout > TSR_LAYOUT_SHARED_EXPONENT || description->components[0].bits > 32 ||
-            samples > TSR_MAX_SAMPLES || (op == TSR_SURFACE_AVERAGE && tsr_format_is_integer(description)))
+        if (samples > TSR_MAX_SAMPLES || !can_combine(description, op))
             return tsr_fail(VK_ERROR_FORMAT_NOT_SUPPORTED, "%u samples of %s cannot be resolved in that mode", samples,
                             description->name);
         key = (struct key){op, description->block_size, samples, format};

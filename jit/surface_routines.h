@@ -7,7 +7,7 @@ enum tsr_surface_op {
     TSR_SURFACE_FILL,    /* `source` is one packed texel */
     TSR_SURFACE_COPY,    /* a load, a store or a sample-zero resolve */
     TSR_SURFACE_AVERAGE, /* equal samples give exactly their own bits, in all three */
-    TSR_SURFACE_MIN,
+    TSR_SURFACE_MIN,     /* this and the next are for depth and stencil */
     TSR_SURFACE_MAX,
 };
 

@@ -19,6 +19,23 @@ static uint32_t largest(uint32_t bits)
     return (uint32_t)((UINT64_C(1) << bits) - 1);
 }
 
+/* The x86 conversions of the builder take eight lanes, and a resolve may have more. */
+static bool is_wide(tsr_value x)
+{
+    return tsr_is_vector(x) && LLVMGetVectorSize(LLVMTypeOf(x)) > TSR_LANES;
+}
+
+/* For values that fit the result. */
+static tsr_value truncated(struct tsr_builder *b, tsr_value x)
+{
+    return LLVMBuildFPToSI(b->ir, x, tsr_shaped_like(b->i32, x), "");
+}
+
+static tsr_value rounded(struct tsr_builder *b, tsr_value x)
+{
+    return is_wide(x) ? truncated(b, tsr_round_even(b, x)) : tsr_round_to_int(b, x);
+}
+
 /* Coefficients rise in degree. */
 static tsr_value polynomial(struct tsr_builder *b, tsr_value x, const float *coefficients, size_t count)
 {
@@ -47,7 +64,7 @@ static tsr_value encode_srgb(struct tsr_builder *b, tsr_value linear)
     tsr_value x = tsr_clamp(b, linear, tsr_float(b, 0), tsr_float(b, 1));
     tsr_value high = polynomial(b, tsr_sqrt(b, tsr_sqrt(b, x)), curve, TSR_COUNT_OF(curve));
     tsr_value low = tsr_mul(b, x, tsr_float(b, (float)(255 * 12.92)));
-    return tsr_round_to_int(b, tsr_select(b, tsr_lt(b, x, tsr_float(b, 0.0031308F)), low, high));
+    return rounded(b, tsr_select(b, tsr_lt(b, x, tsr_float(b, 0.0031308F)), low, high));
 }
 
 /* A product with the reciprocal can be off in the last bit. That is harmless for narrow fields if 1 stays exact, but
@@ -105,7 +122,7 @@ static tsr_value encode_unsigned_float(struct tsr_builder *b, tsr_value x, uint3
     tsr_value normal = tsr_add(b, tsr_add(b, bits, tsr_int(b, largest(dropped - 1) - rebias)), odd);
     normal = tsr_min(b, tsr_shr(b, normal, tsr_int(b, dropped)), tsr_int(b, infinity - 1));
     tsr_value steps = tsr_mul(b, size, tsr_float(b, (float)(1U << (SMALL_EXPONENT_BIAS - 1 + mantissa_bits))));
-    tsr_value result = tsr_select(b, tsr_lt(b, size, tsr_float(b, 0x1p-14F)), tsr_round_to_int(b, steps), normal);
+    tsr_value result = tsr_select(b, tsr_lt(b, size, tsr_float(b, 0x1p-14F)), rounded(b, steps), normal);
     result = tsr_select(b, tsr_eq(b, size, tsr_float(b, __builtin_inff())), tsr_int(b, infinity), result);
     return tsr_select(b, tsr_ne(b, x, x), tsr_int(b, largest(mantissa_bits + SMALL_EXPONENT_BITS)), result);
 }
@@ -166,14 +183,14 @@ static tsr_value pack_shared_exponent(struct tsr_builder *b, const tsr_value rgb
         top = tsr_max(b, clamped[i], top);
     }
     /* Rounding the largest component to nine bits may carry into its exponent. */
-    tsr_value rounded = tsr_add(b, tsr_as_int(b, top), tsr_int(b, 1 << (FLOAT_MANTISSA_BITS - SHARED_MANTISSA_BITS)));
-    tsr_value exponent = tsr_sub(b, tsr_ushr(b, rounded, tsr_int(b, FLOAT_MANTISSA_BITS)),
+    tsr_value carried = tsr_add(b, tsr_as_int(b, top), tsr_int(b, 1 << (FLOAT_MANTISSA_BITS - SHARED_MANTISSA_BITS)));
+    tsr_value exponent = tsr_sub(b, tsr_ushr(b, carried, tsr_int(b, FLOAT_MANTISSA_BITS)),
                                  tsr_int(b, FLOAT_BIAS - SMALL_EXPONENT_BIAS - 1));
     tsr_value to_halves =
         power_of_two(b, tsr_sub(b, tsr_int(b, FLOAT_BIAS + SMALL_EXPONENT_BIAS + SHARED_MANTISSA_BITS + 1), exponent));
     tsr_value word = tsr_shl(b, exponent, tsr_int(b, SHARED_EXPONENT_OFFSET));
     for (int64_t i = 0; i < 3; i++) {
-        tsr_value halves = tsr_to_int(b, tsr_mul(b, clamped[i], to_halves));
+        tsr_value halves = truncated(b, tsr_mul(b, clamped[i], to_halves));
         tsr_value mantissa = tsr_ushr(b, tsr_add(b, halves, tsr_int(b, 1)), tsr_int(b, 1));
         word = tsr_or(b, word, tsr_shl(b, mantissa, tsr_int(b, i * SHARED_MANTISSA_BITS)));
     }
@@ -215,7 +232,7 @@ struct tsr_raw_texels tsr_pack_texels(struct tsr_builder *b, VkFormat format, co
     const struct tsr_format *description = convertible(b, format);
     struct tsr_raw_texels raw = {.size = description->block_size};
     for (uint32_t i = 0; i < tsr_divide_up(raw.size, 4); i++)
-        raw.words[i] = LLVMConstNull(b->vi32);
+        raw.words[i] = tsr_int(b, 0);
     if (description->layout == TSR_LAYOUT_SHARED_EXPONENT) {
         raw.words[0] = pack_shared_exponent(b, rgba);
     } else if (format == VK_FORMAT_S8_UINT) {
