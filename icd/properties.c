@@ -102,6 +102,7 @@ static const struct tsr_properties fixed_properties = {
     .maxMultiDrawCount = 2048,
     .dynamicPrimitiveTopologyUnrestricted = true,
     .provokingVertexModePerPipeline = true,
+    .maxCommandBufferNestingLevel = 64,
     .graphicsPipelineLibraryFastLinking = true,
     .graphicsPipelineLibraryIndependentInterpolationDecoration = true,
 
@@ -208,8 +209,9 @@ static const struct tsr_properties fixed_properties = {
     .maxMultiviewViewCount = TSR_MAX_VIEWS,
     .maxMultiviewInstanceIndex = UINT32_MAX,
     .supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_AVERAGE_BIT |
-                                  VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT,
-    .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT,
+                                  VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT | VK_RESOLVE_MODE_CUSTOM_BIT_EXT,
+    .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT |
+                                    VK_RESOLVE_MODE_MAX_BIT | VK_RESOLVE_MODE_CUSTOM_BIT_EXT,
     .independentResolveNone = true,
     .independentResolve = true,
     .resolveSrgbFormatAppliesTransferFunction = true,

@@ -27,8 +27,8 @@ static VkResult execute_begin(struct tsr_executor *executor, const void *argumen
         .lowered = lowered,
         .locations = tsr_location_map(NULL),
         .input_map = tsr_input_map(NULL),
-        .hazards.so_far.written = lowered->subpasses[0].cleared,
     };
+    tsr_hazards_add_load_ops(&executor->pass.hazards, lowered, 0);
     executor->dirty = TSR_DIRTY_ALL;
     tsr_pass_begin(executor->renderer, &lowered->plan);
     return VK_SUCCESS;
@@ -49,7 +49,7 @@ static VkResult execute_next_subpass(struct tsr_executor *executor, TSR_UNUSED c
             tsr_pass_spill(executor->renderer);
         pass->hazards.published |= lowered->subpasses[previous].resolved;
     }
-    pass->hazards.so_far.written |= lowered->subpasses[pass->subpass].cleared;
+    tsr_hazards_add_load_ops(&pass->hazards, lowered, pass->subpass);
     executor->dirty = TSR_DIRTY_ALL;
     tsr_pass_next_subpass(executor->renderer);
     return VK_SUCCESS;

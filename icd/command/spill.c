@@ -52,6 +52,13 @@ tsr_plane_set tsr_planes_reached(const struct tsr_lowered_pass *pass, const stru
     return planes;
 }
 
+/* A load op comes before every command of its subpass, so a feedback loop sees a clear without a barrier. */
+void tsr_hazards_add_load_ops(struct tsr_hazards *hazards, const struct tsr_lowered_pass *pass, uint32_t subpass)
+{
+    hazards->so_far.written |= pass->subpasses[subpass].cleared;
+    hazards->published |= pass->subpasses[subpass].cleared & pass->looped;
+}
+
 bool tsr_hazards_add_dependency(struct tsr_hazards *hazards, const struct tsr_lowered_pass *pass, bool is_global)
 {
     const struct tsr_draw_effects *so_far = &hazards->so_far;

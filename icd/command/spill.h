@@ -23,6 +23,8 @@ struct tsr_hazards {
 tsr_plane_set tsr_planes_reached(const struct tsr_lowered_pass *pass, const struct tsr_shader_info *shader,
                                  const struct tsr_binding *bindings);
 
+void tsr_hazards_add_load_ops(struct tsr_hazards *hazards, const struct tsr_lowered_pass *pass, uint32_t subpass);
+
 /* Each notes an event, and says whether the pass must spill before it. */
 bool tsr_hazards_add_dependency(struct tsr_hazards *hazards, const struct tsr_lowered_pass *pass, bool is_global);
 

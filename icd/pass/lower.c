@@ -89,8 +89,11 @@ static uint32_t attachment_plane(struct lowering *l, struct tsr_reference refere
         l->planes[plane].clear = tsr_aspect_clear_value(&l->instance->clear_values[reference.attachment], aspect);
         l->lowered->cleared |= tsr_plane_bit(plane);
     }
-    if ((view->image->usage | view->image->stencil_usage) & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT))
+    VkImageUsageFlags usage = view->image->usage | view->image->stencil_usage;
+    if (usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT))
         l->pass->shader_visible |= tsr_plane_bit(plane);
+    if (usage & VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT)
+        l->pass->looped |= tsr_plane_bit(plane);
     *known = plane + 1;
     return plane;
 }

@@ -44,6 +44,7 @@ struct tsr_lowered_pass {
     const struct tsr_plane_origin *origins;    /* by plane */
     const struct tsr_lowered_subpass *subpasses;
     tsr_plane_set shader_visible; /* planes that a descriptor could also reach */
+    tsr_plane_set looped;         /* those of them whose image is made for feedback loops */
     tsr_plane_set writable;       /* planes that the pass may write */
     bool has_aliases;
 };

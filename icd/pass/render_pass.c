@@ -147,11 +147,16 @@ static void apply_dependency(struct tsr_pass_description *pass, const VkSubpassD
     struct tsr_subpass_description *subpass = &pass->subpasses[info->dstSubpass];
     const VkMemoryBarrier2 *barrier = tsr_find_struct(info->pNext, MEMORY_BARRIER_2);
     VkPipelineStageFlags2 later_stages = barrier ? barrier->dstStageMask : info->dstStageMask;
-    VkAccessFlags2 earlier_access = barrier ? barrier->srcAccessMask : info->srcAccessMask;
+    VkAccessFlags2 access =
+        barrier ? barrier->srcAccessMask | barrier->dstAccessMask : info->srcAccessMask | info->dstAccessMask;
+    const VkAccessFlags2 attachment_access =
+        VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT | VK_ACCESS_2_COLOR_ATTACHMENT_READ_BIT |
+        VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT | VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_READ_BIT |
+        VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT;
     if (tsr_dependency_is_local(info->dependencyFlags, later_stages, subpass->view_mask) && !info->viewOffset)
         return;
     subpass->has_global_dependency = true;
-    if (earlier_access & (VK_ACCESS_2_SHADER_WRITE_BIT | VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT))
+    if (access & ~attachment_access)
         subpass->merge = VK_SUBPASS_MERGE_STATUS_NOT_MERGED_DEPENDENCIES_EXT;
 }
 
@@ -196,7 +201,7 @@ static const char *merge_description(VkSubpassMergeStatusEXT status)
     case VK_SUBPASS_MERGE_STATUS_NOT_MERGED_ALIASING_EXT:
         return "uses an attachment that may alias another";
     case VK_SUBPASS_MERGE_STATUS_NOT_MERGED_DEPENDENCIES_EXT:
-        return "depends on shader writes beyond its own pixel";
+        return "depends on memory accesses beyond its own pixel";
     default:
         return "the render pass has one subpass";
     }

@@ -3,8 +3,7 @@
 #include "tests/shaders/copy_input.frag.h"
 #include "tests/shaders/copy_texture.frag.h"
 
-static void draw_with(struct gpu *gpu, const struct gpu_pass *pass, struct gpu_shader shader,
-                      struct gpu_binding binding)
+void draw_with(struct gpu *gpu, const struct gpu_pass *pass, struct gpu_shader shader, struct gpu_binding binding)
 {
     struct gpu_graphics_state state;
     gpu_graphics_defaults(&state, pass);

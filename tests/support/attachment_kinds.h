@@ -49,6 +49,8 @@ static inline struct gpu_pass *begin_pass(struct gpu *gpu, struct gpu_pass_info 
     return pass;
 }
 
+/* Covers the viewport with a fragment shader that has one binding and writes colour attachment 0. */
+void draw_with(struct gpu *gpu, const struct gpu_pass *pass, struct gpu_shader shader, struct gpu_binding binding);
 /* Copies input attachment 0, which is `input`, to colour attachment 0. Both hold floats. */
 void draw_input(struct gpu *gpu, const struct gpu_pass *pass, VkImageView input);
 /* Samples the whole of `view` across the viewport. */

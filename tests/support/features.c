@@ -48,6 +48,7 @@ static const struct {
     FEATURES(EXT_custom_resolve, CustomResolveFeaturesEXT, CUSTOM_RESOLVE_FEATURES_EXT, true),
     FEATURES(EXT_dynamic_rendering_unused_attachments, DynamicRenderingUnusedAttachmentsFeaturesEXT,
              DYNAMIC_RENDERING_UNUSED_ATTACHMENTS_FEATURES_EXT, true),
+    FEATURES(EXT_nested_command_buffer, NestedCommandBufferFeaturesEXT, NESTED_COMMAND_BUFFER_FEATURES_EXT, true),
     FEATURES(EXT_zero_initialize_device_memory, ZeroInitializeDeviceMemoryFeaturesEXT,
              ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT, true),
     FEATURES(KHR_maintenance10, Maintenance10FeaturesKHR, MAINTENANCE_10_FEATURES_KHR, true),

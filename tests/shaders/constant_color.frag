@@ -1,0 +1,10 @@
+#version 450
+layout(push_constant) uniform Constants {
+    vec4 constant;
+};
+layout(location = 0) out vec4 color;
+
+void main()
+{
+    color = constant;
+}
