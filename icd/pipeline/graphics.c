@@ -115,17 +115,19 @@ static VkResult read_parts(struct tsr_pipeline_build *build, const VkGraphicsPip
     return VK_SUCCESS;
 }
 
-/* Where dynamic state or the pass decides the code, compiling waits for the first draw. */
+/* A stage whose code depends on dynamic state, or on the pass, waits for the first draw. */
 static VkResult start_compiling(struct tsr_pipeline_build *build)
 {
     struct tsr_pipeline *pipeline = build->pipeline;
     struct tsr_pipeline_targets *targets = &pipeline->targets;
-    if (tsr_state_groups_change_code(pipeline->dynamic) || !tsr_targets_finish(targets, &pipeline->state.graphics))
-        return VK_SUCCESS;
     struct tsr_draw_state state = pipeline->state;
+    tsr_state_groups vertex_input = tsr_state_groups_of_parts(TSR_PART_VERTEX_INPUT);
+    if (tsr_state_groups_change_code(pipeline->dynamic & vertex_input))
+        state.graphics.vertex_shader = NULL;
+    bool fragment_waits = tsr_state_groups_change_code(pipeline->dynamic & ~vertex_input) ||
+                          !tsr_targets_finish(targets, &state.graphics);
+    state.graphics.rasterizer_discard = fragment_waits || never_rasterizes(pipeline);
     state.graphics.dither = targets->dither;
-    if (!never_rasterizes(pipeline))
-        state.graphics.rasterizer_discard = false;
     tsr_draw_state_finish(&state, &targets->locations, targets->outputs);
     return tsr_prefetch_graphics(build->device->renderer->jit, &state.graphics, &targets->formats, pipeline->code);
 }

@@ -79,6 +79,7 @@ static bool geometry_case(struct scene *scene, uint32_t index)
         break;
     case 3:
         raster->rasterizerDiscardEnable = VK_TRUE;
+        scene->state.fragment = (struct gpu_shader){0};
         break;
     case 4:
         raster->polygonMode = VK_POLYGON_MODE_LINE;
