@@ -39,12 +39,25 @@ static tsr_type unit_type(const struct emitter *e)
     return LLVMIntTypeInContext(e->b->context, 8 * unit_size(e->key));
 }
 
-static void copy_units(const struct emitter *e, tsr_value target, tsr_value source, tsr_value size)
+/* The last piece overlaps the one before it. */
+static void copy_pieces(struct tsr_builder *b, tsr_type piece, int64_t piece_size, const struct row *row)
+{
+    tsr_value last = tsr_sub(b, row->size, tsr_int64(b, piece_size));
+    struct tsr_loop loop = tsr_for(b, tsr_int64(b, 0), row->size, tsr_int64(b, piece_size));
+    tsr_value offset = tsr_umin(b, loop.index, last);
+    tsr_store(b, tsr_offset(b, row->target, offset), tsr_load(b, piece, tsr_offset(b, row->source, offset)));
+    tsr_end_for(b, &loop);
+}
+
+static void copy_narrow(const struct emitter *e, tsr_value target, tsr_value source, tsr_value size)
 {
     struct tsr_builder *b = e->b;
-    struct tsr_loop loop = tsr_for(b, tsr_int64(b, 0), size, tsr_int64(b, unit_size(e->key)));
-    tsr_store(b, tsr_offset(b, target, loop.index), tsr_load(b, unit_type(e), tsr_offset(b, source, loop.index)));
-    tsr_end_for(b, &loop);
+    const struct row row = {.target = target, .source = source, .size = size};
+    struct tsr_branch branch = tsr_if(b, tsr_ult(b, size, tsr_int64(b, 16)));
+    copy_pieces(b, unit_type(e), unit_size(e->key), &row);
+    tsr_else(b, &branch);
+    copy_pieces(b, LLVMVectorType(b->i32, 4), 16, &row);
+    tsr_end_if(b, &branch);
 }
 
 static tsr_value make_pattern(const struct emitter *e, tsr_value texel)
@@ -149,7 +162,7 @@ static void stage_samples(const struct emitter *e, const struct row *row, tsr_va
     struct tsr_loop samples = tsr_for(b, tsr_int64(b, 0), tsr_int64(b, e->key->samples), tsr_int64(b, 1));
     tsr_value slot = tsr_offset(b, stage, tsr_mul(b, samples.index, tsr_int64(b, e->vector_size)));
     tsr_store(b, slot, LLVMConstNull(e->vector));
-    copy_units(e, slot, tsr_offset(b, row->source, tsr_mul(b, samples.index, row->sample_pitch)), row->size);
+    copy_narrow(e, slot, tsr_offset(b, row->source, tsr_mul(b, samples.index, row->sample_pitch)), row->size);
     tsr_end_for(b, &samples);
 }
 
@@ -159,7 +172,7 @@ static void emit_any_row(const struct emitter *e, const struct row *row)
     tsr_value vector_size = tsr_int64(b, e->vector_size), narrow = tsr_ult(b, row->size, vector_size);
     struct tsr_branch branch = tsr_if(b, narrow);
     if (e->key->op == TSR_SURFACE_COPY) {
-        copy_units(e, row->target, row->source, row->size);
+        copy_narrow(e, row->target, row->source, row->size);
         tsr_else(b, &branch);
         emit_row(e, row);
         tsr_end_if(b, &branch);
@@ -170,7 +183,7 @@ static void emit_any_row(const struct emitter *e, const struct row *row)
         stage_samples(e, row, stage);
     tsr_end_if(b, &branch);
 
-    struct row wide = {.streaming = row->streaming};
+    struct row wide = {.streaming = tsr_and(b, row->streaming, tsr_not(b, narrow))};
     wide.target = tsr_select(b, narrow, stage, row->target);
     wide.source = tsr_select(b, narrow, stage, row->source);
     wide.sample_pitch = tsr_select(b, narrow, vector_size, row->sample_pitch);
@@ -178,7 +191,7 @@ static void emit_any_row(const struct emitter *e, const struct row *row)
     emit_row(e, &wide);
 
     branch = tsr_if(b, narrow);
-    copy_units(e, row->target, stage, row->size);
+    copy_narrow(e, row->target, stage, row->size);
     tsr_end_if(b, &branch);
 }
 

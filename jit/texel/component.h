@@ -10,6 +10,9 @@ tsr_value tsr_decode_field(struct tsr_builder *b, enum tsr_numeric numeric, stru
 tsr_value tsr_encode_field(struct tsr_builder *b, enum tsr_numeric numeric, struct tsr_component field,
                            tsr_value number);
 
+/* x * x + p * x + q. The sRGB curves are products of such factors, which a CPU works on side by side. */
+tsr_value tsr_quadratic(struct tsr_builder *b, tsr_value x, float p, float q);
+
 static inline uint32_t tsr_field_mask(struct tsr_component field)
 {
     return (uint32_t)(((UINT64_C(1) << field.bits) - 1) << field.offset % 32);

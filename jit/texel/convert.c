@@ -36,23 +36,23 @@ static tsr_value rounded(struct tsr_builder *b, tsr_value x)
     return is_wide(x) ? truncated(b, tsr_round_even(b, x)) : tsr_round_to_int(b, x);
 }
 
-/* Coefficients rise in degree. */
-static tsr_value polynomial(struct tsr_builder *b, tsr_value x, const float *coefficients, size_t count)
+tsr_value tsr_quadratic(struct tsr_builder *b, tsr_value x, float p, float q)
 {
-    tsr_value sum = tsr_float(b, coefficients[count - 1]);
-    for (size_t i = count - 1; i-- > 0;)
-        sum = tsr_add(b, tsr_mul(b, x, sum), tsr_float(b, coefficients[i]));
-    return sum;
+    return tsr_add(b, tsr_mul(b, tsr_add(b, x, tsr_float(b, p)), x), tsr_float(b, q));
+}
+
+static tsr_value line(struct tsr_builder *b, tsr_value x, float slope, float offset)
+{
+    return tsr_add(b, tsr_mul(b, x, tsr_float(b, slope)), tsr_float(b, offset));
 }
 
 /* A minimax fit to codes 11 to 255, within 0.013 of a code's step. It is several times faster than eight table
  * look-ups. The fit is just above 1 at the top, and the clamp makes that exact. */
 static tsr_value decode_srgb(struct tsr_builder *b, tsr_value code)
 {
-    static const float curve[] = {9.28297471e-4F, 1.27183228e-4F,   8.02833645e-6F,
-                                  3.96996662e-8F, -6.97935474e-11F, 7.55212741e-14F};
-    tsr_value x = tsr_to_float(b, code);
-    tsr_value high = tsr_min(b, polynomial(b, x, curve, TSR_COUNT_OF(curve)), tsr_float(b, 1));
+    tsr_value x = tsr_to_float(b, code), high = line(b, x, 7.55212741e-14F, 1.06174285e-11F);
+    high = tsr_mul(b, high, tsr_quadratic(b, x, 16.5806761F, 126.132918F));
+    high = tsr_min(b, tsr_mul(b, high, tsr_quadratic(b, x, -1081.32669F, 693169.394F)), tsr_float(b, 1));
     tsr_value low = tsr_mul(b, x, tsr_float(b, (float)(1 / (255 * 12.92))));
     return tsr_select(b, tsr_lt(b, x, tsr_float(b, 10.5F)), low, high);
 }
@@ -60,9 +60,10 @@ static tsr_value decode_srgb(struct tsr_builder *b, tsr_value code)
 /* A minimax fit in the fourth root, within 0.009 of a step. */
 static tsr_value encode_srgb(struct tsr_builder *b, tsr_value linear)
 {
-    static const float curve[] = {-16.4755133F, 50.0120822F, 286.288773F, -85.5564017F, 20.7397672F};
-    tsr_value x = tsr_clamp(b, linear, tsr_float(b, 0), tsr_float(b, 1));
-    tsr_value high = polynomial(b, tsr_sqrt(b, tsr_sqrt(b, x)), curve, TSR_COUNT_OF(curve));
+    tsr_value x = tsr_clamp(b, linear, tsr_float(b, 0), tsr_float(b, 1)), root = tsr_sqrt(b, tsr_sqrt(b, x));
+    tsr_value high = tsr_add(b, root, tsr_float(b, 0.320876201F));
+    high = tsr_mul(b, high, line(b, root, 20.7397672F, -3.54092269F));
+    high = tsr_mul(b, high, tsr_quadratic(b, root, -4.27537956F, 14.5005676F));
     tsr_value low = tsr_mul(b, x, tsr_float(b, (float)(255 * 12.92)));
     return rounded(b, tsr_select(b, tsr_lt(b, x, tsr_float(b, 0.0031308F)), low, high));
 }

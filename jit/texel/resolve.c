@@ -128,11 +128,9 @@ static tsr_value average_fixed_point(struct resolve *r)
 #define SRGB_CURVE_UNIT 8.03476675e-14F
 static tsr_value srgb_curve(struct tsr_builder *b, tsr_value t)
 {
-    static const float terms[] = {-856.382294F, 467155.132F, 113693914.0F, 3.74065385e9F};
-    tsr_value sum = t;
-    for (size_t i = 0; i < TSR_COUNT_OF(terms); i++)
-        sum = tsr_mul(b, tsr_add(b, sum, tsr_float(b, terms[i])), t);
-    return sum;
+    tsr_value real_roots = tsr_mul(b, t, tsr_add(b, t, tsr_float(b, 39.9682378F)));
+    real_roots = tsr_mul(b, real_roots, tsr_add(b, t, tsr_float(b, 143.500088F)));
+    return tsr_mul(b, real_roots, tsr_quadratic(b, t, -1039.85062F, 652199.339F));
 }
 
 /* Each code is split into steps on the linear part, which add up as bytes, and steps beyond it. */
@@ -148,18 +146,21 @@ static tsr_value average_srgb(const struct resolve *r)
     tsr_value low_sums = reduce(r, tsr_add, low), result = tsr_int(b, 0);
     tsr_value low_unit = tsr_float(b, (float)(1 / (255 * 12.92)) / (float)r->count);
     tsr_value high_unit = tsr_float(b, SRGB_CURVE_UNIT / (float)r->count);
+    tsr_value means[MAX_FIELDS] = {0};
     for (uint32_t index = 0; index < r->field_count; index++) {
         const struct tsr_component field = r->fields[index];
-        if (r->numerics[index] == TSR_NUMERIC_UNORM) {
-            result = tsr_or(b, result, average_integers(r, 1U << index));
+        if (r->numerics[index] == TSR_NUMERIC_UNORM)
             continue;
-        }
         for (uint32_t i = 0; i < r->count; i++)
             light[i] = srgb_curve(b, tsr_decode_field(b, TSR_NUMERIC_USCALED, field, high[i]));
         tsr_value mean = tsr_mul(b, reduce(r, tsr_add, light), high_unit);
-        mean = tsr_add(b, mean, tsr_mul(b, tsr_decode_field(b, TSR_NUMERIC_USCALED, field, low_sums), low_unit));
-        result = tsr_or(b, result, tsr_encode_field(b, TSR_NUMERIC_SRGB, field, mean));
+        means[index] =
+            tsr_add(b, mean, tsr_mul(b, tsr_decode_field(b, TSR_NUMERIC_USCALED, field, low_sums), low_unit));
     }
+    for (uint32_t i = 0; i < r->field_count; i++)
+        result = tsr_or(b, result,
+                        means[i] ? tsr_encode_field(b, TSR_NUMERIC_SRGB, r->fields[i], means[i])
+                                 : average_integers(r, 1U << i));
     return result;
 }
 
