@@ -8,6 +8,7 @@
 /* Everything but buffers and descriptors, so it is also all that compiled code can depend on. */
 struct tsr_graphics_state {
     struct tsr_shader *vertex_shader, *geometry_shader, *fragment_shader; /* the last two are optional */
+    uint32_t viewless_stages; /* a bit for each enum tsr_graphics_stage whose ViewIndex is always 0 */
 
     struct {
         VkFormat format; /* UNDEFINED where there is no attribute */

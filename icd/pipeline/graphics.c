@@ -30,6 +30,7 @@ static void link_library(struct tsr_pipeline *pipeline, const struct tsr_pipelin
         if (stages[i].part & parts && library->shaders[i]) {
             pipeline->shaders[i] = library->shaders[i];
             tsr_shader_retain(pipeline->shaders[i]);
+            pipeline->state.graphics.viewless_stages |= library->state.graphics.viewless_stages & 1u << i;
         }
     }
 }
@@ -43,10 +44,14 @@ static VkResult add_stages(struct tsr_pipeline_build *build, const VkGraphicsPip
         if (place == TSR_GRAPHICS_STAGE_COUNT)
             return tsr_error(build->device, VK_ERROR_UNKNOWN, "shader stage 0x%x is not supported",
                              info->pStages[i].stage);
-        VkResult result =
-            stages[place].part & parts ? tsr_pipeline_add_stage(build, &info->pStages[i], i, place) : VK_SUCCESS;
+        if (!(stages[place].part & parts))
+            continue;
+        VkResult result = tsr_pipeline_add_stage(build, &info->pStages[i], i, place);
         if (result != VK_SUCCESS)
             return result;
+        /* The only device index is 0. */
+        if (build->flags & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT)
+            build->pipeline->state.graphics.viewless_stages |= 1u << place;
     }
     return VK_SUCCESS;
 }

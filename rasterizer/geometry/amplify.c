@@ -126,7 +126,7 @@ void tsr_amplify_run(struct tsr_run *run)
         .job = {.resources = &stage->resources,
                 .thread = run->geometry->thread,
                 .inputs = run->varyings,
-                .view_index = run->view,
+                .view_index = tsr_view_index(setup, TSR_STAGE_GEOMETRY, run->view),
                 .emit_vertex = emit_vertex,
                 .end_primitive = end_primitive},
         .setup = setup,

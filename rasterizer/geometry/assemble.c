@@ -190,7 +190,7 @@ static void shade_and_bin(struct assembly *a)
         .base_vertex = draw->base_vertex,
         .first_instance = draw->first_instance,
         .draw_index = draw->draw_index,
-        .view_index = run->view,
+        .view_index = tsr_view_index(run->setup, TSR_STAGE_VERTEX, run->view),
     });
     tsr_add_statistic(draw, TSR_STATISTIC_VERTEX_INVOCATIONS, a->shaded);
     if (setup->geometry_shader)

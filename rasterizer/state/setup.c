@@ -191,6 +191,7 @@ struct tsr_draw_setup *tsr_make_draw_setup(struct tsr_arena *arena, const struct
     setup->geometry_shader = state->geometry_shader ? tsr_shader_info(state->geometry_shader) : NULL;
     setup->has_side_effects = tsr_shader_info(state->vertex_shader)->writes_memory ||
                               (setup->geometry_shader && setup->geometry_shader->writes_memory);
+    setup->viewless_stages = state->viewless_stages;
     setup->counts = keys->fragment.counts;
     set_rows(setup, keys);
     set_rasterization(setup, state, planes->formats.depth);

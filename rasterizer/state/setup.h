@@ -55,6 +55,7 @@ struct tsr_draw_setup {
     const struct tsr_shader_info *geometry_shader; /* optional */
     uint32_t vertex_rows, varying_rows;            /* of the vertex stage's varyings, and of the last stage's */
     struct tsr_control_rows controls;
+    uint32_t viewless_stages;
 
     VkPrimitiveTopology topology;
     bool primitive_restart, provoking_last, discards_all, has_side_effects, counts;
@@ -72,6 +73,11 @@ struct tsr_draw_setup {
     struct tsr_draw_target *targets;
     struct tsr_viewport viewports[];
 };
+
+static inline uint32_t tsr_view_index(const struct tsr_draw_setup *setup, enum tsr_graphics_stage stage, uint32_t view)
+{
+    return setup->viewless_stages >> stage & 1 ? 0 : view;
+}
 
 /* The planes that each target of a draw stands for, and their formats. */
 struct tsr_draw_planes {

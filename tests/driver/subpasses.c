@@ -48,6 +48,25 @@ static void each_view_is_cleared_at_its_first_use(void **state)
     }
 }
 
+static void the_view_index_can_be_the_device_index(void **state)
+{
+    struct gpu *gpu = *state;
+    struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32_UINT, 8, 8, .layers = 2});
+    struct gpu_pass *pass =
+        begin_pass(gpu, (struct gpu_pass_info){.attachments = {{.image = image}},
+                                               .subpass_count = 1,
+                                               .subpasses = {{.colors = {GPU_REF(0)}, .view_mask = 2}}});
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.fragment = GPU_SHADER(view_index_frag);
+    graphics.info.flags = VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT;
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), &(uint32_t){50}, sizeof(uint32_t));
+    vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+    gpu_end(gpu, pass);
+    gpu_expect_all(gpu, image, (struct gpu_subresource){.layer = 1}, integer(50));
+    gpu_release(gpu);
+}
+
 enum alias_kind { SAME_VIEW, SAME_SUBRESOURCE, SAME_MEMORY };
 
 static void an_alias_loads_what_an_earlier_subpass_stored(void **state)
@@ -179,6 +198,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_view_is_cleared_at_its_first_use),
+        cmocka_unit_test(the_view_index_can_be_the_device_index),
         cmocka_unit_test(an_alias_loads_what_an_earlier_subpass_stored),
         cmocka_unit_test(a_global_dependency_lets_a_subpass_sample_any_pixel),
         cmocka_unit_test(a_global_dependency_waits_for_every_shader_write),
