@@ -16,7 +16,7 @@ static uint8_t *align_pointer(void *pointer, size_t alignment)
 }
 
 /* New memory is always zero: that is repeatable, and shows nothing of what the process freed. */
-static bool allocate_bytes(struct tsr_memory *memory)
+bool tsr_memory_allocate_bytes(struct tsr_memory *memory)
 {
     size_t size = memory->size + TSR_MEMORY_PADDING;
     bool lazy = memory->type == TSR_MEMORY_TYPE_LAZY;
@@ -39,6 +39,14 @@ static bool allocate_bytes(struct tsr_memory *memory)
     if (huge || lazy)
         madvise(memory->data, size, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
     return true;
+}
+
+void tsr_memory_free_bytes(const struct tsr_memory *memory)
+{
+    if (memory->mapped_size)
+        munmap(memory->block, memory->mapped_size);
+    else
+        free(memory->block);
 }
 
 static VkDeviceSize heap_share(const struct tsr_memory *memory)
@@ -68,7 +76,7 @@ VkResult tsr_AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo *info, c
     if (memory->imported) {
         memory->data = import->pHostPointer;
     } else if (memory->size > TSR_MIN(TSR_MAX_ALLOCATION_SIZE, device->physical_device->heap_size) ||
-               !allocate_bytes(memory)) {
+               !tsr_memory_allocate_bytes(memory)) {
         tsr_object_destroy(memory, allocator);
         return tsr_error(device, VK_ERROR_OUT_OF_DEVICE_MEMORY, "cannot allocate %" PRIu64 " bytes of device memory",
                          info->allocationSize);
@@ -84,10 +92,7 @@ void tsr_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCa
     if (!memory)
         return;
     tsr_device_from_handle(device)->physical_device->heap_usage -= heap_share(memory);
-    if (memory->mapped_size)
-        munmap(memory->block, memory->mapped_size);
-    else
-        free(memory->block);
+    tsr_memory_free_bytes(memory);
     tsr_object_destroy(memory, allocator);
 }
 

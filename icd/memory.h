@@ -28,6 +28,10 @@ struct tsr_memory {
 
 TSR_DEFINE_HANDLE(tsr_memory, VkDeviceMemory)
 
+/* Gives the memory the bytes that its size and type ask for. False if there are none. */
+bool tsr_memory_allocate_bytes(struct tsr_memory *memory);
+void tsr_memory_free_bytes(const struct tsr_memory *memory);
+
 /* Fills the requirements and their pNext chain. */
 void tsr_fill_memory_requirements(VkMemoryRequirements2 *requirements, VkDeviceSize size, uint32_t type_bits);
 /* Gives the result of one bind to the VkBindMemoryStatus in `chain`, if there is one. */

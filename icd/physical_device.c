@@ -50,6 +50,8 @@ static VkDeviceSize usable_memory_size(void)
     struct sysinfo system;
     VkDeviceSize size = sysinfo(&system) ? TSR_MAX_ALLOCATION_SIZE : (VkDeviceSize)system.totalram * system.mem_unit;
     VkDeviceSize container_limit = read_number("/sys/fs/cgroup/memory.max", "");
+    if (!container_limit)
+        container_limit = read_number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "");
     return container_limit ? TSR_MIN(size, container_limit) : size;
 }
 

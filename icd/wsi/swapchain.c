@@ -7,29 +7,35 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static VkResult map_image_memory(struct tsr_swapchain *swapchain, uint32_t index)
+/* Returns a file for the server to map, or -1. */
+static int allocate_shared_bytes(struct tsr_memory *memory)
+{
+    size_t size = memory->size + TSR_MEMORY_PADDING;
+    int file = memfd_create("tessera-swapchain", MFD_CLOEXEC);
+    if (file < 0)
+        return -1;
+    void *block =
+        ftruncate(file, (off_t)size) ? MAP_FAILED : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (block == MAP_FAILED) {
+        close(file);
+        return -1;
+    }
+    memory->data = memory->block = block;
+    memory->mapped_size = size;
+    return file;
+}
+
+static VkResult allocate_image_memory(struct tsr_swapchain *swapchain, uint32_t index)
 {
     struct tsr_memory *memory = &swapchain->images[index].memory;
     const struct tsr_window_system *system = swapchain->surface.system;
-    size_t size = memory->size + TSR_MEMORY_PADDING;
-    int file = system->share ? memfd_create("tessera-swapchain", MFD_CLOEXEC) : -1;
-    void *block = MAP_FAILED;
-    if (!system->share)
-        block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    else if (file >= 0 && ftruncate(file, (off_t)size) == 0)
-        block = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-
-    VkResult result = VK_SUCCESS;
-    if (block == MAP_FAILED) {
-        result = tsr_error(swapchain, VK_ERROR_OUT_OF_DEVICE_MEMORY, "cannot map an image: %s", strerror(errno));
-    } else {
-        memory->data = memory->block = block;
-        memory->mapped_size = size;
-        if (system->share)
-            result = system->share(swapchain, index, file);
-    }
-    if (file >= 0)
-        close(file);
+    if (!system->share && tsr_memory_allocate_bytes(memory))
+        return VK_SUCCESS;
+    int file = system->share ? allocate_shared_bytes(memory) : -1;
+    if (file < 0)
+        return tsr_error(swapchain, VK_ERROR_OUT_OF_DEVICE_MEMORY, "cannot allocate an image: %s", strerror(errno));
+    VkResult result = system->share(swapchain, index, file);
+    close(file);
     return result;
 }
 
@@ -59,7 +65,7 @@ static VkResult add_image(struct tsr_swapchain *swapchain, const VkSwapchainCrea
     tsr_object_init(&slot->memory.base, swapchain->base.device, VK_OBJECT_TYPE_DEVICE_MEMORY);
     slot->memory.size = slot->image->layout.size;
     swapchain->row_pitch = (uint32_t)slot->image->layout.planes[0].levels[0].row_pitch;
-    result = map_image_memory(swapchain, index);
+    result = allocate_image_memory(swapchain, index);
     return result == VK_SUCCESS ? tsr_BindImageMemory(device, image, tsr_memory_to_handle(&slot->memory), 0) : result;
 }
 
@@ -121,8 +127,7 @@ void tsr_DestroySwapchainKHR(VkDevice device_handle, VkSwapchainKHR handle, cons
     for (uint32_t i = 0; i < swapchain->image_count; i++) {
         struct tsr_swapchain_image *slot = &swapchain->images[i];
         tsr_DestroyImage(device_handle, tsr_image_to_handle(slot->image), allocator);
-        if (slot->memory.block)
-            munmap(slot->memory.block, slot->memory.mapped_size);
+        tsr_memory_free_bytes(&slot->memory);
     }
     tsr_object_destroy(swapchain, allocator);
 }
