@@ -1,11 +1,12 @@
 /* ASTC's LDR profile. Reserved encodings and HDR endpoints decode to the error colour, magenta. */
 #include "formats/blocks/astc_integers.h"
 
+#include <smmintrin.h>
+
 #define BLOCK_BITS 128
 #define MAX_WEIGHTS 64
 #define MAX_COLOR_VALUES 18
 #define MAX_PARTITIONS 4
-#define NO_COMPONENT 4
 
 static const tsr_block_texel error_color = {UINT16_MAX, 0, UINT16_MAX, UINT16_MAX};
 
@@ -19,8 +20,7 @@ struct block {
 };
 
 struct endpoints {
-    int32_t rgba[2][4];
-    bool valid;
+    tsr_block_texel rgba[2];
 };
 
 static uint32_t field(const struct block *block, uint32_t start, uint32_t count)
@@ -80,7 +80,7 @@ static bool read_endpoint_modes(struct block *block)
     for (uint32_t i = 0; i < partitions; i++)
         block->endpoint_modes[i] =
             selector ? (selector - 1 + (modes >> i & 1)) << 2 | (modes >> (partitions + 2 * i) & 3) : modes;
-    block->second_plane_component = block->planes == 2 ? take_extra_bits(block, 2) : NO_COMPONENT;
+    block->second_plane_component = block->planes == 2 ? take_extra_bits(block, 2) : 0;
     return block->planes == 1 || partitions < MAX_PARTITIONS;
 }
 
@@ -97,7 +97,7 @@ static int32_t add_offsets(int32_t *values, uint32_t pairs)
     return color_sum;
 }
 
-static void set_rgba(int32_t rgba[4], int32_t r, int32_t g, int32_t b, int32_t a)
+static void set_rgba(tsr_block_texel rgba, int32_t r, int32_t g, int32_t b, int32_t a)
 {
     const int32_t given[4] = {r, g, b, a};
     for (uint32_t c = 0; c < 4; c++)
@@ -106,7 +106,7 @@ static void set_rgba(int32_t rgba[4], int32_t r, int32_t g, int32_t b, int32_t a
 
 static struct endpoints luminance_endpoints(const int32_t *v, bool has_alpha)
 {
-    struct endpoints ends = {.valid = true};
+    struct endpoints ends;
     for (uint32_t i = 0; i < 2; i++)
         set_rgba(ends.rgba[i], v[i], v[i], v[i], has_alpha ? v[2 + i] : UINT8_MAX);
     return ends;
@@ -115,7 +115,7 @@ static struct endpoints luminance_endpoints(const int32_t *v, bool has_alpha)
 /* Endpoints in falling order ask for blue contraction. */
 static struct endpoints color_endpoints(const int32_t *v, bool has_alpha, int32_t rise)
 {
-    struct endpoints ends = {.valid = true};
+    struct endpoints ends;
     for (uint32_t i = 0; i < 2; i++) {
         const int32_t r = v[i], g = v[2 + i], b = v[4 + i], a = has_alpha ? v[6 + i] : UINT8_MAX;
         if (rise < 0)
@@ -128,7 +128,7 @@ static struct endpoints color_endpoints(const int32_t *v, bool has_alpha, int32_
 
 static struct endpoints scaled_endpoints(const int32_t *v, bool has_alpha)
 {
-    struct endpoints ends = {.valid = true};
+    struct endpoints ends;
     set_rgba(ends.rgba[0], v[0] * v[3] >> 8, v[1] * v[3] >> 8, v[2] * v[3] >> 8, has_alpha ? v[4] : UINT8_MAX);
     set_rgba(ends.rgba[1], v[0], v[1], v[2], has_alpha ? v[5] : UINT8_MAX);
     return ends;
@@ -178,7 +178,7 @@ static struct endpoints decode_endpoints(uint32_t mode, const uint8_t *values)
     case RGBA_OFFSET:
         return color_endpoints(v, mode == RGBA_OFFSET, add_offsets(v, 4));
     default:
-        return (struct endpoints){.valid = false};
+        return (struct endpoints){{{UINT8_MAX, 0, UINT8_MAX, UINT8_MAX}, {UINT8_MAX, 0, UINT8_MAX, UINT8_MAX}}};
     }
 }
 
@@ -215,6 +215,11 @@ static void read_weights(const struct block *block, uint8_t weights[2][TSR_MAX_B
     const tsr_block_bits reversed =
         (tsr_block_bits)reverse_bits((uint64_t)block->bits) << 64 | reverse_bits(block->bits >> 64);
     tsr_astc_read_weights(reversed, block->weight_range, weight_count(block), grid);
+
+    if (block->planes == 1 && block->grid_width == block->width && block->grid_height == block->height) {
+        memcpy(weights[0], grid, MAX_WEIGHTS);
+        return;
+    }
 
     const size_t right = block->planes, down = right * block->grid_width;
     const uint32_t step_x = (1024 + block->width / 2) / (block->width - 1) * (block->grid_width - 1);
@@ -283,15 +288,16 @@ static bool decode_weighted(struct block *block, bool srgb, tsr_block_texel *tex
     read_weights(block, weights);
     make_sawteeth(block, teeth);
 
-    const int32_t scale = srgb ? 0x100 : 0x101, bias = (srgb ? 0x80 * 64 : 0) + 32;
+    const __m128i scale = _mm_set1_epi32(srgb ? 0x100 : 0x101), bias = _mm_set1_epi32((srgb ? 0x80 * 64 : 0) + 32);
+    const uint64_t second_plane = block->planes == 2 ? (uint64_t)UINT16_MAX << 16 * block->second_plane_component : 0;
     for (uint32_t y = 0, i = 0; y < block->height; y++)
         for (uint32_t x = 0; x < block->width; x++, i++) {
             const struct endpoints *pair = &ends[partition_at(teeth, block->partitions, x, y)];
-            for (uint32_t c = 0; c < 4; c++) {
-                const int32_t weight = weights[c == block->second_plane_component][i];
-                const int32_t mixed = pair->rgba[0][c] * (64 - weight) + pair->rgba[1][c] * weight;
-                texels[i][c] = pair->valid ? (mixed * scale + bias) >> 6 : error_color[c];
-            }
+            const uint64_t mixed = tsr_mix_texels(tsr_texel_bits(pair->rgba[0]), tsr_texel_bits(pair->rgba[1]),
+                                                  weights[0][i], second_plane, weights[1][i]);
+            __m128i wide = _mm_madd_epi16(_mm_cvtepu16_epi32(_mm_cvtsi64_si128((int64_t)mixed)), scale);
+            wide = _mm_srli_epi32(_mm_add_epi32(wide, bias), 6);
+            _mm_storel_epi64((__m128i *)texels[i], _mm_packus_epi32(wide, wide));
         }
     return true;
 }

@@ -56,8 +56,13 @@ static void take_weights(tsr_block_bits *bits, struct partition partition, uint3
     uint32_t short_indices = 1;
     for (uint32_t i = 1; i < partition.subsets; i++)
         short_indices |= 1U << anchors[partition.subsets + i - 3][partition.number];
-    for (uint32_t i = 0; i < 16; i++)
-        weights[i] = weight_of[index_bits - 2][tsr_take_bits(bits, index_bits - (short_indices >> i & 1))];
+    uint64_t indices = (uint64_t)*bits;
+    for (uint32_t i = 0; i < 16; i++) {
+        const uint32_t size = index_bits - (short_indices >> i & 1);
+        weights[i] = weight_of[index_bits - 2][indices & ((1U << size) - 1)];
+        indices >>= size;
+    }
+    *bits >>= 16 * index_bits - partition.subsets;
 }
 
 static int32_t interpolate(int32_t x, int32_t y, int32_t weight)
@@ -75,15 +80,17 @@ static const struct bc7_mode bc7_modes[8] = {
     {1, 0, 2, 1, 5, 6, 0, 2, 3}, {1, 0, 2, 0, 7, 8, 0, 2, 2}, {1, 0, 0, 0, 7, 7, 1, 4, 0}, {2, 6, 0, 0, 5, 5, 1, 2, 0},
 };
 
-static void take_bc7_endpoints(tsr_block_bits *bits, const struct bc7_mode *mode, uint8_t ends[6][4])
+static void take_bc7_endpoints(tsr_block_bits *bits, const struct bc7_mode *mode, tsr_block_texel ends[6])
 {
     const uint32_t count = 2U * mode->subsets, parity_bits = mode->parity_sharers > 0;
     const uint32_t sizes[4] = {mode->color, mode->color, mode->color, mode->alpha};
-    for (uint32_t c = 0; c < 4; c++)
-        for (uint32_t i = 0; i < count; i++)
-            ends[i][c] = tsr_take_bits(bits, sizes[c]);
+    for (uint32_t c = 0; c < 4; c++) {
+        uint32_t fields = tsr_take_bits(bits, count * sizes[c]);
+        for (uint32_t i = 0; i < count; i++, fields >>= sizes[c])
+            ends[i][c] = fields & ((1U << sizes[c]) - 1);
+    }
     for (uint32_t i = 0, parity = 0; i < count; i++) {
-        if (parity_bits && i % mode->parity_sharers == 0)
+        if (parity_bits && (mode->parity_sharers == 1 || i % 2 == 0))
             parity = tsr_take_bits(bits, 1);
         for (uint32_t c = 0; c < 4; c++)
             ends[i][c] =
@@ -103,23 +110,27 @@ void tsr_decode_bc7(const uint8_t *block, tsr_block_texel *texels)
     const struct partition partition = {mode->subsets, tsr_take_bits(&bits, mode->partition)};
     const uint32_t rotation = tsr_take_bits(&bits, mode->rotation);
     const uint32_t color_set = tsr_take_bits(&bits, mode->selector), alpha_set = mode->second_index && !color_set;
-    uint8_t ends[6][4] = {0};
+    tsr_block_texel ends[6] = {0};
     take_bc7_endpoints(&bits, mode, ends);
     int32_t weights[2][16] = {0};
     take_weights(&bits, partition, mode->index, weights[0]);
     if (mode->second_index)
         take_weights(&bits, partition, mode->second_index, weights[1]);
 
-    uint32_t places[4] = {0, 1, 2, 3};
-    if (rotation) {
-        places[rotation - 1] = 3;
-        places[3] = rotation - 1;
+    /* A rotation swaps alpha with another component. */
+    const uint32_t alpha_place = rotation ? rotation - 1 : 3;
+    for (uint32_t i = 0; i < 2 && rotation; i++) {
+        const uint16_t alpha = ends[i][3];
+        ends[i][3] = ends[i][alpha_place];
+        ends[i][alpha_place] = alpha;
     }
+    const uint64_t alpha_mask = mode->second_index ? (uint64_t)UINT16_MAX << 16 * alpha_place : 0;
     for (uint32_t i = 0; i < 16; i++) {
         const size_t first = 2 * subset_of(partition, i);
-        for (uint32_t c = 0; c < 4; c++)
-            texels[i][places[c]] =
-                interpolate(ends[first][c], ends[first + 1][c], weights[c < 3 ? color_set : alpha_set][i]);
+        uint64_t mixed = tsr_mix_texels(tsr_texel_bits(ends[first]), tsr_texel_bits(ends[first + 1]),
+                                        weights[color_set][i], alpha_mask, weights[alpha_set][i]);
+        mixed = (mixed + 0x0020002000200020) >> 6 & 0x00ff00ff00ff00ff;
+        memcpy(texels[i], &mixed, sizeof mixed);
     }
 }
 

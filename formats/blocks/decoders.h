@@ -34,6 +34,22 @@ static inline tsr_block_bits tsr_load_block(const uint8_t *block)
     return bits;
 }
 
+/* A texel's four components as one number, so that a multiplication scales them all. */
+static inline uint64_t tsr_texel_bits(const tsr_block_texel texel)
+{
+    uint64_t bits;
+    memcpy(&bits, texel, sizeof bits);
+    return bits;
+}
+
+/* Mixes two such texels of 8-bit components, and gives 64 times the result. The components that `mask` covers have the
+ * second weight. */
+static inline uint64_t tsr_mix_texels(uint64_t x, uint64_t y, uint64_t weight, uint64_t mask, uint64_t second_weight)
+{
+    const uint64_t first = x * (64 - weight) + y * weight;
+    return mask ? (first & ~mask) | ((x * (64 - second_weight) + y * second_weight) & mask) : first;
+}
+
 /* Removes and returns the lowest `count` bits, at most 31. */
 static inline uint32_t tsr_take_bits(tsr_block_bits *bits, uint32_t count)
 {
