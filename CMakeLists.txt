@@ -45,6 +45,8 @@ if(TESSERA_PROGRAMS)
     add_subdirectory(examples)
 endif()
 
+include(cmake/packages.cmake)
+
 if(BUILD_TESTING)
     enable_testing()
     add_subdirectory(tests)

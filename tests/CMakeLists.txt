@@ -40,6 +40,14 @@ add_subdirectory(guest)
 add_subdirectory(out_of_memory)
 add_subdirectory(windows)
 
+if(TESSERA_PROGRAMS AND NOT CMAKE_C_FLAGS MATCHES "-fsanitize")
+    foreach(client vulkaninfo vkcube vkmark dawn validation gfxreconstruct)
+        add_test(NAME client_${client} COMMAND ${PROJECT_SOURCE_DIR}/scripts/clients --no-setup ${client})
+        set_tests_properties(client_${client} PROPERTIES LABELS client TIMEOUT 600
+            ENVIRONMENT BUILD_FOLDER=${PROJECT_BINARY_DIR})
+    endforeach()
+endif()
+
 file(GLOB script_tests CONFIGURE_DEPENDS scripts/test_*.py)
 foreach(source ${script_tests})
     cmake_path(GET source STEM stem)

@@ -26,7 +26,8 @@ def ratio_chart(title: str, rows: Mapping[str, Mapping[str, float]]) -> str:
         return LABEL_WIDTH + (math.log2(ratio) - lowest) / (highest - lowest) * PLOT_WIDTH
 
     parts = [f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{bottom + 28}" '
-             'font-family="sans-serif">', '<rect width="100%" height="100%" fill="white"/>', text(10, 22, title, size=15)]
+             'font-family="sans-serif">', '<rect width="100%" height="100%" fill="white"/>',
+             text(10, 22, title, size=15)]
     for index, (name, color) in enumerate(colors.items()):
         left = LABEL_WIDTH + 130 * index
         parts += [bar(left, left + 10, 34, color), text(left + 16, 44, name)]

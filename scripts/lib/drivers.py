@@ -11,6 +11,8 @@ from lib import ROOT
 BUILD = Path(os.environ.get("BUILD_FOLDER", ROOT / "build"))
 SID = Path(os.environ.get("SID_ROOT", ROOT / "build/sid"))
 ON_SID = (ROOT / "scripts/sid", "run")
+VKMARK = (*ON_SID, "vkmark", "--data-dir", SID / "usr/share/vkmark",
+          "--winsys-dir", SID / "usr/lib/x86_64-linux-gnu/vkmark")
 Command = Sequence[str | Path]
 
 
@@ -39,6 +41,7 @@ def prepare(purpose: str, *targets: str) -> None:
 @dataclass(frozen=True)
 class Driver:
     name: str
+    device: str  # a part of its device's name
     folder: Path
     manifest_pattern: str
 
@@ -55,9 +58,9 @@ class Driver:
                 "MESA_SHADER_CACHE_DISABLE": "false" if cache else "true", "MESA_SHADER_CACHE_DIR": str(cache or "")}
 
 
-TESSERA = Driver("Tessera", BUILD, "icd.json")
-LAVAPIPE = Driver("lavapipe", SID / "usr/share/vulkan/icd.d", "lvp_icd*.json")
-SWIFTSHADER = Driver("SwiftShader", Path("/usr/lib/chromium"), "vk_swiftshader_icd.json")
+TESSERA = Driver("Tessera", "Tessera", BUILD, "icd.json")
+LAVAPIPE = Driver("lavapipe", "llvmpipe", SID / "usr/share/vulkan/icd.d", "lvp_icd*.json")
+SWIFTSHADER = Driver("SwiftShader", "SwiftShader", Path("/usr/lib/chromium"), "vk_swiftshader_icd.json")
 DRIVERS = (TESSERA, LAVAPIPE, SWIFTSHADER)
 
 

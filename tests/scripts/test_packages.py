@@ -1,0 +1,99 @@
+"""Makes the packages, and uses what is in them as a user would: elsewhere, and through the launcher."""
+import os
+import re
+import shutil
+import signal
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+BUILD = Path(os.environ["BUILD_FOLDER"])
+PNG_SIGNATURE = b"\x89PNG"
+
+
+def output_of(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def cached(name: str) -> str:
+    return "".join(re.findall(rf"^{name}:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE))
+
+
+@unittest.skipIf("-fsanitize" in cached("CMAKE_C_FLAGS") or cached("TESSERA_SHARED_LLVM") == "ON",
+                 "this is not the build that is shipped")
+class Packages(unittest.TestCase):
+    folder: Path
+    deb: Path
+    prefixes: list[Path]
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        cls.folder = Path(tempfile.mkdtemp(prefix="tessera packages "))
+        cls.addClassCleanup(shutil.rmtree, cls.folder)
+        output_of("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", cls.folder)
+        (cls.deb,), (tarball,) = cls.folder.glob("*.deb"), cls.folder.glob("*.tar.gz")
+        output_of("dpkg-deb", "--extract", cls.deb, cls.folder / "root")
+        output_of("tar", "--extract", "--file", tarball, "--directory", cls.folder)
+        cls.prefixes = [cls.folder / "root/usr", cls.folder / tarball.name.removesuffix(".tar.gz")]
+
+    def test_each_renders_the_example_with_no_other_setting(self) -> None:
+        for index, prefix in enumerate(self.prefixes):
+            subprocess.run([prefix / "bin/tessera-run", prefix / "bin/tessera-example", f"{index}.png"], check=True,
+                           cwd=self.folder, env={})
+            self.assertTrue((self.folder / f"{index}.png").read_bytes().startswith(PNG_SIGNATURE))
+
+    def test_each_has_the_notices_and_the_manual(self) -> None:
+        for prefix in self.prefixes:
+            for name, words in {"copyright": "MIT", "LICENSE.LLVM": "LLVM Exceptions", "LICENSE.xxHash": "BSD"}.items():
+                self.assertIn(words, (prefix / "share/doc/tessera" / name).read_text())
+            self.assertTrue((prefix / "share/man/man1/tessera-run.1").exists())
+
+    def test_the_loader_does_not_find_the_driver_unasked(self) -> None:
+        self.assertNotIn("vulkan/", output_of("dpkg-deb", "--contents", self.deb))
+
+    def test_the_library_is_small_and_keeps_to_itself(self) -> None:
+        library, = self.prefixes[0].rglob("libvulkan_tessera.so")
+        self.assertLess(library.stat().st_size, 50_000_000)
+        exported = output_of("nm", "--dynamic", "--defined-only", "--just-symbols", library).split()
+        self.assertIn("vk_icdGetInstanceProcAddr", exported)
+        self.assertEqual([name for name in exported if not name.startswith("vk_icd")], [])
+        needed = re.findall(r"NEEDED.*\[(.*?)\.so", output_of("readelf", "--dynamic", library))
+        self.assertLessEqual(set(needed), {"libc", "libm", "libgcc_s", "libz", "libzstd", "ld-linux-x86-64"})
+        self.assertNotRegex(output_of("dpkg-deb", "--field", self.deb, "Depends"), "llvm|xcb|x11|wayland")
+
+
+class Launcher(unittest.TestCase):
+    def launch(self, *arguments: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run([BUILD / "tessera-run", *arguments], capture_output=True, text=True)
+
+    def test_flags_become_settings_and_stop_at_the_program(self) -> None:
+        done = self.launch("--threads=3", "--undefined", "poison", "sh", "-c",
+                           'echo "$TESSERA_THREADS $TESSERA_UNDEFINED $0"', "--help")
+        self.assertEqual(done.stdout, "3 poison --help\n")
+
+    def test_the_exit_status_is_the_programs(self) -> None:
+        self.assertEqual(self.launch("sh", "-c", "exit 7").returncode, 7)
+        self.assertEqual(self.launch("--check=warn", "sh", "-c", "exit 7").returncode, 7)
+        self.assertEqual(self.launch("--check=warn", "true").returncode, 0)
+        self.assertEqual(self.launch("--check=warn", "sh", "-c", "kill $$").returncode, 128 + signal.SIGTERM)
+
+    def test_a_report_fails_a_program_that_succeeds(self) -> None:
+        self.assertEqual(self.launch("--check=warn", "sh", "-c", 'echo report >>"$TESSERA_CHECK_LOG"').returncode, 123)
+
+    def test_mistakes_are_named(self) -> None:
+        for arguments, status, words in (([], 125, "no program"), (["--chek=warn", "true"], 125, "--chek"),
+                                         (["./no-such-program"], 127, "no-such-program")):
+            done = self.launch(*arguments)
+            self.assertEqual(done.returncode, status)
+            self.assertIn(words, done.stderr)
+
+    def test_help_and_the_manual_name_the_same_flags(self) -> None:
+        manual = (Path(__file__).parents[2] / "launcher/tessera-run.1").read_text().replace("\\-", "-")
+        self.assertEqual(set(re.findall(r"--[a-z-]+", self.launch("--help").stdout)),
+                         set(re.findall(r"--[a-z-]+", manual)))
+        self.assertRegex(self.launch("--version").stdout, r"^tessera-run \d+\.\d+\.\d+$")
+
+
+if __name__ == "__main__":
+    unittest.main()
