@@ -10,10 +10,10 @@ from lib import ROOT
 
 BUILD = Path(os.environ.get("BUILD_FOLDER", ROOT / "build"))
 SID = Path(os.environ.get("SID_ROOT", ROOT / "build/sid"))
-ON_SID = (ROOT / "scripts/sid", "run")
-VKMARK = (*ON_SID, "vkmark", "--data-dir", SID / "usr/share/vkmark",
-          "--winsys-dir", SID / "usr/lib/x86_64-linux-gnu/vkmark")
 Command = Sequence[str | Path]
+ON_SID: Command = (ROOT / "scripts/sid", "run")
+VKMARK: Command = (*ON_SID, "vkmark", "--data-dir", SID / "usr/share/vkmark",
+                   "--winsys-dir", SID / "usr/lib/x86_64-linux-gnu/vkmark")
 
 
 class RunError(Exception):

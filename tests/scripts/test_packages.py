@@ -40,7 +40,7 @@ class Packages(unittest.TestCase):
     def test_each_renders_the_example_with_no_other_setting(self) -> None:
         for index, prefix in enumerate(self.prefixes):
             subprocess.run([prefix / "bin/tessera-run", prefix / "bin/tessera-example", f"{index}.png"], check=True,
-                           cwd=self.folder, env={})
+                           cwd=self.folder, env={"LANG": "C"})
             self.assertTrue((self.folder / f"{index}.png").read_bytes().startswith(PNG_SIGNATURE))
 
     def test_each_has_the_notices_and_the_manual(self) -> None:
@@ -82,9 +82,9 @@ class Launcher(unittest.TestCase):
         self.assertEqual(self.launch("--check=warn", "sh", "-c", 'echo report >>"$TESSERA_CHECK_LOG"').returncode, 123)
 
     def test_mistakes_are_named(self) -> None:
-        for arguments, status, words in (([], 125, "no program"), (["--chek=warn", "true"], 125, "--chek"),
-                                         (["./no-such-program"], 127, "no-such-program")):
-            done = self.launch(*arguments)
+        for arguments, status, words in (("", 125, "no program"), ("--chek=warn true", 125, "--chek"),
+                                         ("./no-such-program", 127, "no-such-program")):
+            done = self.launch(*arguments.split())
             self.assertEqual(done.returncode, status)
             self.assertIn(words, done.stderr)
 
