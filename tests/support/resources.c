@@ -94,7 +94,7 @@ static VkImageViewType flat_view_type(uint32_t layers)
 
 static VkImageSubresourceRange whole(const struct gpu_image *image)
 {
-    return (VkImageSubresourceRange){image->aspects, 0, image->info.levels, 0, image->info.layers};
+    return (VkImageSubresourceRange){image->aspects, 0, image->info.levels, 0, VK_REMAINING_ARRAY_LAYERS};
 }
 
 struct gpu_image *gpu_image(struct gpu *gpu, struct gpu_image_info info)
