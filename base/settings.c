@@ -76,6 +76,29 @@ static bool parse_size(TSR_UNUSED const struct setting *setting, const char *tex
     return true;
 }
 
+static bool parse_text(TSR_UNUSED const struct setting *setting, const char *text, void *field)
+{
+    memcpy(field, text, strlen(text) + 1);
+    return true;
+}
+
+/* "7", "7-9", or "7-" with an open end. */
+static bool parse_range(TSR_UNUSED const struct setting *setting, const char *text, void *field)
+{
+    char *end;
+    struct tsr_pass_range range = {strtoull(text, &end, 10), 0};
+    const char *rest = end + strspn(end, " ");
+    if (!isdigit((unsigned char)*text) || range.first < 1 || range.first > UINT32_MAX || (*rest && *rest != '-'))
+        return false;
+    if (!*rest)
+        range.last = range.first;
+    else if (rest[1] && (!parse_whole_number(rest + 1 + strspn(rest + 1, " "), UINT32_MAX, &range.last) ||
+                         range.last < range.first))
+        return false;
+    *(struct tsr_pass_range *)field = range;
+    return true;
+}
+
 /* Not strtod: that follows the application's locale. */
 static bool parse_seconds(TSR_UNUSED const struct setting *setting, const char *text, void *field)
 {
@@ -156,7 +179,10 @@ static const struct setting settings_table[] = {
     {"CACHE", parse_folder, FIELD(cache_folder), "a folder or off", {NULL}},
     {"UNDEFINED", parse_choice, FIELD(undefined), NULL, {"discard", "poison", "keep"}},
     {"CHECK", parse_choice, FIELD(check), NULL, {"off", "warn", "abort"}},
+    {"CHECK_MUTE", parse_text, FIELD(muted_reports), "names of reports", {NULL}},
+    {"CHECK_LOG", parse_folder, FIELD(check_log), "a file or off", {NULL}},
     {"CAPTURE", parse_folder, FIELD(capture_folder), "a folder or off", {NULL}},
+    {"CAPTURE_PASSES", parse_range, FIELD(capture_passes), "passes from 1 on, such as 7, 7-9 or 7-", {NULL}},
     {"TIMEOUT", parse_seconds, FIELD(timeout), "a number of seconds or off", {NULL}},
     {"DUMP", parse_folder, FIELD(dump_folder), "a folder or off", {NULL}},
 };
@@ -207,8 +233,8 @@ static void apply_variable(const char *variable, struct tsr_settings *settings)
         }
         list_word(&names, PREFIX, setting->name);
     }
-    tsr_message("ignoring the unknown setting %.*s; the settings are %s", (int)TSR_MIN(strlen(PREFIX) + length, 200), variable,
-                names.text);
+    tsr_message("ignoring the unknown setting %.*s; the settings are %s", (int)TSR_MIN(strlen(PREFIX) + length, 200),
+                variable, names.text);
 }
 
 static void default_cache_folder(char folder[TSR_SETTING_TEXT_SIZE])

@@ -13,3 +13,11 @@ add_custom_command(OUTPUT ${generated_files}
 add_custom_target(tsr_generated DEPENDS ${generated_files})
 add_dependencies(tsr_icd tsr_generated)
 target_sources(tsr_icd PRIVATE ${generated_files})
+
+# The capture's page is part of the driver.
+set(page ${PROJECT_SOURCE_DIR}/icd/capture/page.html)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
+file(READ ${page} page_bytes HEX)
+string(REGEX REPLACE "(..)" "0x\\1," page_bytes ${page_bytes})
+file(CONFIGURE OUTPUT ${generated_folder}/capture/page.h
+    CONTENT "static const unsigned char tsr_capture_page[] = {${page_bytes}};\n")

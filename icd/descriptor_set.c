@@ -25,7 +25,7 @@ static uint32_t place_count(const struct tsr_set_layout *layout, uint32_t variab
 
 static bool keeps_image_layouts(const struct tsr_set_layout *layout)
 {
-    return layout->base.device->settings->check != TSR_CHECK_OFF;
+    return tsr_settings_find_faults(layout->base.device->settings);
 }
 
 size_t tsr_descriptor_set_size(const struct tsr_set_layout *layout, uint32_t variable_count)

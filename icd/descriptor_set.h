@@ -39,7 +39,7 @@ struct tsr_descriptor_set {
     uint32_t variable_count; /* of the last binding, if that has a variable count */
     uint32_t descriptor_count;
     union tsr_descriptor *descriptors; /* without dynamic offsets */
-    VkImageLayout *image_layouts;      /* beside each descriptor; NULL unless TESSERA_CHECK is on */
+    VkImageLayout *image_layouts;      /* beside each descriptor; NULL unless the checks are on */
 };
 
 /* Counts references too. */

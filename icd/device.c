@@ -1,6 +1,7 @@
 #include "icd/device.h"
 
 #include "base/message.h"
+#include "icd/check/hooks.h"
 #include "icd/dispatch.h"
 #include "icd/queue.h"
 #include "icd/sync.h"
@@ -75,6 +76,8 @@ VkResult tsr_CreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo *inf
 
     VkResult result = configure(device, info);
     if (result == VK_SUCCESS)
+        result = tsr_checker_create(device);
+    if (result == VK_SUCCESS)
         result = tsr_renderer_create(device->settings, &device->renderer);
     if (result == VK_SUCCESS)
         result = tsr_queue_create(device, &device->queue);
@@ -94,6 +97,7 @@ void tsr_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
         tsr_queue_destroy(device->queue);
     if (device->renderer)
         tsr_renderer_destroy(device->renderer);
+    tsr_checker_destroy(device);
     pthread_cond_destroy(&device->sync_changed);
     pthread_mutex_destroy(&device->annotation_lock);
     pthread_mutex_destroy(&device->sync_lock);

@@ -4,6 +4,7 @@
 #include "icd/instance.h"
 #include "rasterizer/renderer.h"
 
+struct tsr_checker;
 struct tsr_queue;
 
 struct tsr_device {
@@ -17,6 +18,7 @@ struct tsr_device {
     struct tsr_features features;            /* the enabled ones, such as features.depthClamp */
     struct tsr_renderer *renderer;           /* only the queue runs work on it; renderer->jit is for any thread */
     struct tsr_queue *queue;
+    struct tsr_checker *checker; /* NULL unless a setting asks for icd/check/ */
     atomic_bool lost;
 
     /* Guards the state of all fences, semaphores and events, and the queue's list of submissions. */

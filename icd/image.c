@@ -1,5 +1,6 @@
 #include "icd/image.h"
 
+#include "icd/check/hooks.h"
 #include "icd/device.h"
 #include "icd/wsi/swapchain.h"
 
@@ -50,6 +51,7 @@ VkResult tsr_CreateImage(VkDevice handle, const VkImageCreateInfo *info, const V
 
 void tsr_DestroyImage(TSR_UNUSED VkDevice device, VkImage image, const VkAllocationCallbacks *allocator)
 {
+    tsr_check_destroy_image(tsr_image_from_handle(image));
     tsr_object_destroy(tsr_image_from_handle(image), allocator);
 }
 
@@ -133,6 +135,7 @@ static VkResult bind_image(const VkBindImageMemoryInfo *info)
     for (uint32_t i = first; i < end && result == VK_SUCCESS; i++) {
         image->memory[i] = memory;
         image->data[i] = memory->data + offset;
+        result = tsr_check_bind_image(image, i, alias && alias->swapchain);
     }
     return result;
 }
@@ -185,8 +188,15 @@ void tsr_GetDeviceImageSubresourceLayout(TSR_UNUSED VkDevice device, const VkDev
 }
 
 /* A layout changes nothing in memory. */
-VkResult tsr_TransitionImageLayout(TSR_UNUSED VkDevice device, TSR_UNUSED uint32_t count,
-                                   TSR_UNUSED const VkHostImageLayoutTransitionInfo *transitions)
+VkResult tsr_TransitionImageLayout(TSR_UNUSED VkDevice device, uint32_t count,
+                                   const VkHostImageLayoutTransitionInfo *transitions)
 {
+    for (const VkHostImageLayoutTransitionInfo *t = transitions; t < transitions + count; t++) {
+        const VkImageMemoryBarrier2 barrier = {.oldLayout = t->oldLayout,
+                                               .newLayout = t->newLayout,
+                                               .image = t->image,
+                                               .subresourceRange = t->subresourceRange};
+        tsr_check_transition((struct tsr_call){"vkTransitionImageLayout", true}, &barrier);
+    }
     return VK_SUCCESS;
 }

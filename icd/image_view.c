@@ -1,5 +1,6 @@
 #include "icd/image_view.h"
 
+#include "icd/check/hooks.h"
 #include "icd/device.h"
 #include "icd/image.h"
 #include "icd/ycbcr_conversion.h"
@@ -103,6 +104,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateImageView(VkDevice device, const VkImag
         destroy_view(view, allocator);
         return result;
     }
+    tsr_check_new_view(view);
     *handle = tsr_image_view_to_handle(view);
     return VK_SUCCESS;
 }

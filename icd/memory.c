@@ -1,5 +1,6 @@
 #include "icd/memory.h"
 
+#include "icd/check/hooks.h"
 #include "icd/device.h"
 
 #include <inttypes.h>
@@ -82,6 +83,7 @@ VkResult tsr_AllocateMemory(VkDevice handle, const VkMemoryAllocateInfo *info, c
                          info->allocationSize);
     }
     device->physical_device->heap_usage += heap_share(memory);
+    tsr_check_new_memory(memory);
     *result = tsr_memory_to_handle(memory);
     return VK_SUCCESS;
 }
@@ -91,6 +93,7 @@ void tsr_FreeMemory(VkDevice device, VkDeviceMemory handle, const VkAllocationCa
     TSR_FROM_HANDLE(tsr_memory, memory, handle);
     if (!memory)
         return;
+    tsr_check_free_memory(memory);
     tsr_device_from_handle(device)->physical_device->heap_usage -= heap_share(memory);
     tsr_memory_free_bytes(memory);
     tsr_object_destroy(memory, allocator);

@@ -14,6 +14,14 @@ static inline bool tsr_rect_is_empty(struct tsr_rect rect)
     return (rect.x0 >= rect.x1) | (rect.y0 >= rect.y1);
 }
 
+/* The smallest rectangle that holds both. */
+static inline struct tsr_rect tsr_rect_union(struct tsr_rect a, struct tsr_rect b)
+{
+    if (tsr_rect_is_empty(a) || tsr_rect_is_empty(b))
+        return tsr_rect_is_empty(a) ? b : a;
+    return (struct tsr_rect){TSR_MIN(a.x0, b.x0), TSR_MIN(a.y0, b.y0), TSR_MAX(a.x1, b.x1), TSR_MAX(a.y1, b.y1)};
+}
+
 static inline bool tsr_rect_contains(struct tsr_rect outer, struct tsr_rect inner)
 {
     return outer.x0 <= inner.x0 && outer.y0 <= inner.y0 && outer.x1 >= inner.x1 && outer.y1 >= inner.y1;

@@ -1,9 +1,11 @@
 /* Barriers and event commands. Commands outside a pass run one after another, so only a pass has anything to order. */
+#include "icd/check/hooks.h"
 #include "icd/command/executor.h"
 #include "icd/sync.h"
 #include "rasterizer/pass.h"
 
 struct barrier {
+    const char *command;
     VkDependencyFlags flags;
     VkPipelineStageFlags2 later_stages;
     uint32_t image_count;
@@ -14,6 +16,8 @@ static VkResult execute_barrier(struct tsr_executor *executor, const void *argum
 {
     const struct barrier *barrier = arguments;
     struct tsr_open_pass *pass = &executor->pass;
+    for (uint32_t i = 0; executor->device->checker && !pass->lowered && i < barrier->image_count; i++)
+        tsr_check_transition((struct tsr_call){barrier->command, false}, &barrier->images[i]);
     if (!pass->lowered)
         return VK_SUCCESS;
     bool multiview = pass->lowered->plan.subpasses[pass->subpass].view_mask;
@@ -28,6 +32,7 @@ static struct barrier *record_barrier(VkCommandBuffer handle, VkDependencyFlags 
     struct barrier *barrier =
         tsr_record(handle, execute_barrier, sizeof *barrier + image_count * sizeof *barrier->images);
     if (barrier) {
+        barrier->command = "vkCmdPipelineBarrier";
         barrier->flags = flags;
         barrier->image_count = image_count;
     }
@@ -122,8 +127,9 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent2(VkCommandBuffer handle, VkEvent ev
     record_event_change(handle, event, false);
 }
 
-static VkResult execute_wait(TSR_UNUSED struct tsr_executor *executor, const void *arguments)
+static VkResult execute_wait(struct tsr_executor *executor, const void *arguments)
 {
+    tsr_check_event_wait(executor->device);
     return tsr_event_wait(((const struct event_command *)arguments)->event);
 }
 
@@ -132,6 +138,14 @@ static void record_wait(VkCommandBuffer handle, VkEvent event)
     struct event_command command = {.event = tsr_event_from_handle(event)};
     TSR_RECORD_VALUE(handle, execute_wait, command);
     tsr_recording(handle)->summary.may_wait = true;
+}
+
+/* Makes the barrier that was just recorded part of a wait. */
+static void rename_barrier(VkCommandBuffer handle)
+{
+    struct tsr_recording *recording = tsr_recording(handle);
+    if (recording->result == VK_SUCCESS)
+        ((struct barrier *)recording->last->arguments)->command = "vkCmdWaitEvents";
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
@@ -144,6 +158,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t co
         record_wait(handle, events[i]);
     tsr_CmdPipelineBarrier(handle, earlier_stages, later_stages, 0, memory_count, memory, buffer_count, buffers,
                            image_count, images);
+    rename_barrier(handle);
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents2(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
@@ -152,5 +167,6 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents2(VkCommandBuffer handle, uint32_t c
     for (uint32_t i = 0; i < count; i++) {
         record_wait(handle, events[i]);
         tsr_CmdPipelineBarrier2(handle, &infos[i]);
+        rename_barrier(handle);
     }
 }

@@ -1,4 +1,5 @@
 /* Binding of descriptor sets, push descriptors and push constants. */
+#include "icd/check/hooks.h"
 #include "icd/command/executor.h"
 
 static bool has_stages(VkShaderStageFlags stages, enum tsr_bind_point bind_point)
@@ -43,6 +44,8 @@ VkResult tsr_build_bindings(struct tsr_executor *executor, enum tsr_bind_point b
             continue;
         }
         table[i] = tsr_descriptor_set_binding(set, binding);
+        if (executor->device->checker && tsr_check_binding(executor, &table[i], set, binding) != VK_SUCCESS)
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
         if (tsr_descriptor_is_dynamic(binding->type) &&
             !add_dynamic_offsets(executor, &table[i], sets[resource->set].dynamic_offsets + binding->first_dynamic))
             return VK_ERROR_OUT_OF_HOST_MEMORY;

@@ -1,5 +1,6 @@
 /* Dispatch commands. */
 #include "icd/buffer.h"
+#include "icd/check/hooks.h"
 #include "icd/command/executor.h"
 #include "icd/pipeline/pipeline.h"
 #include "icd/query.h"
@@ -32,10 +33,14 @@ static VkResult execute_dispatch(struct tsr_executor *executor, const void *argu
            sizeof dispatch.group_count);
     if (!dispatch.group_count[0] || !dispatch.group_count[1] || !dispatch.group_count[2])
         return VK_SUCCESS;
-    VkResult result = tsr_build_bindings(executor, TSR_BIND_COMPUTE, dispatch.shader, &dispatch.bindings);
+    VkResult result = executor->device->checker ? tsr_check_begin_dispatch(executor) : VK_SUCCESS;
+    if (result == VK_SUCCESS)
+        result = tsr_build_bindings(executor, TSR_BIND_COMPUTE, dispatch.shader, &dispatch.bindings);
     if (result == VK_SUCCESS)
         result = tsr_dispatch_compute(executor->renderer, &dispatch);
     tsr_note_interruption(executor->renderer->threads, point->pipeline);
+    if (executor->device->checker)
+        tsr_check_end_dispatch(executor);
     tsr_arena_reset(&executor->arena);
     return result;
 }

@@ -1,5 +1,6 @@
 /* Draw commands, and the vertex and index buffers that they read. */
 #include "icd/buffer.h"
+#include "icd/check/hooks.h"
 #include "icd/command/draw_state.h"
 #include "icd/query.h"
 #include "rasterizer/pass.h"
@@ -12,8 +13,15 @@ struct draw {
     uint32_t count, instance_count, first, first_instance;
     int32_t vertex_offset;
     uint32_t draw_index;
-    bool is_indexed;
+    bool is_indexed, is_indirect;
 };
+
+static const char *draw_name(const struct draw *draw)
+{
+    if (draw->is_indirect)
+        return draw->is_indexed ? "vkCmdDrawIndexedIndirect" : "vkCmdDrawIndirect";
+    return draw->is_indexed ? "vkCmdDrawIndexed" : "vkCmdDraw";
+}
 
 static VkResult execute_draw(struct tsr_executor *executor, const void *arguments)
 {
@@ -22,7 +30,9 @@ static VkResult execute_draw(struct tsr_executor *executor, const void *argument
     if (!given->count || !given->instance_count || bound->condition_fails || !executor->pass.lowered ||
         !bound->points[TSR_BIND_GRAPHICS].pipeline)
         return VK_SUCCESS;
-    VkResult result = executor->dirty ? tsr_update_draw(executor) : VK_SUCCESS;
+    VkResult result = executor->device->checker ? tsr_check_draw(executor, draw_name(given)) : VK_SUCCESS;
+    if (result == VK_SUCCESS && executor->dirty)
+        result = tsr_update_draw(executor);
     if (result != VK_SUCCESS)
         return result;
     if (tsr_hazards_add_draw(&executor->pass.hazards, &executor->effects))
@@ -55,13 +65,13 @@ static void record_draw(VkCommandBuffer handle, struct draw draw)
 VKAPI_ATTR void VKAPI_CALL tsr_CmdDraw(VkCommandBuffer handle, uint32_t count, uint32_t instance_count, uint32_t first,
                                        uint32_t first_instance)
 {
-    record_draw(handle, (struct draw){count, instance_count, first, first_instance, 0, 0, false});
+    record_draw(handle, (struct draw){count, instance_count, first, first_instance, 0, 0, false, false});
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawIndexed(VkCommandBuffer handle, uint32_t count, uint32_t instance_count,
                                               uint32_t first, int32_t vertex_offset, uint32_t first_instance)
 {
-    record_draw(handle, (struct draw){count, instance_count, first, first_instance, vertex_offset, 0, true});
+    record_draw(handle, (struct draw){count, instance_count, first, first_instance, vertex_offset, 0, true, false});
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t count, const VkMultiDrawInfoEXT *infos,
@@ -70,8 +80,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t 
     for (uint32_t i = 0; i < count; i++) {
         VkMultiDrawInfoEXT info;
         memcpy(&info, (const char *)infos + (size_t)i * stride, sizeof info);
-        record_draw(handle,
-                    (struct draw){info.vertexCount, instance_count, info.firstVertex, first_instance, 0, i, false});
+        record_draw(handle, (struct draw){info.vertexCount, instance_count, info.firstVertex, first_instance, 0, i,
+                                          false, false});
     }
 }
 
@@ -84,7 +94,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, ui
         const VkMultiDrawIndexedInfoEXT *info = (const void *)((const char *)infos + (size_t)i * stride);
         int32_t vertex_offset = shared_vertex_offset ? *shared_vertex_offset : info->vertexOffset;
         record_draw(handle, (struct draw){info->indexCount, instance_count, info->firstIndex, first_instance,
-                                          vertex_offset, i, true});
+                                          vertex_offset, i, true, false});
     }
 }
 
@@ -102,11 +112,11 @@ static struct draw read_indirect_draw(const uint8_t *bytes, bool is_indexed, uin
         VkDrawIndexedIndirectCommand c;
         memcpy(&c, bytes, sizeof c);
         return (struct draw){c.indexCount,   c.instanceCount, c.firstIndex, c.firstInstance,
-                             c.vertexOffset, draw_index,      true};
+                             c.vertexOffset, draw_index,      true,         true};
     }
     VkDrawIndirectCommand c;
     memcpy(&c, bytes, sizeof c);
-    return (struct draw){c.vertexCount, c.instanceCount, c.firstVertex, c.firstInstance, 0, draw_index, false};
+    return (struct draw){c.vertexCount, c.instanceCount, c.firstVertex, c.firstInstance, 0, draw_index, false, true};
 }
 
 static VkResult execute_indirect_draw(struct tsr_executor *executor, const void *arguments)

@@ -1,6 +1,7 @@
 #include "icd/command/executor.h"
 
 #include "icd/buffer.h"
+#include "icd/check/hooks.h"
 #include "icd/command/pass.h"
 
 VkResult tsr_executor_create(struct tsr_device *device, struct tsr_renderer *renderer, struct tsr_executor **executor)
@@ -69,6 +70,7 @@ static VkResult run_commands(struct tsr_executor *executor, const struct tsr_com
 VkResult tsr_execute(struct tsr_executor *executor, const VkCommandBuffer *handles, uint32_t count)
 {
     VkResult result = VK_SUCCESS;
+    tsr_check_begin_submission(executor->device);
     for (uint32_t i = 0; result == VK_SUCCESS && i < count; i++) {
         const struct tsr_recording *recording = tsr_recording(handles[i]);
         memset(&executor->bound, 0, sizeof executor->bound);
@@ -77,6 +79,7 @@ VkResult tsr_execute(struct tsr_executor *executor, const VkCommandBuffer *handl
     }
     /* A failure, or a suspension that nothing resumed, leaves a pass open. */
     VkResult end_result = tsr_end_open_pass(executor);
+    tsr_check_end_submission(executor->device);
     return result == VK_SUCCESS ? end_result : result;
 }
 

@@ -1,5 +1,6 @@
 #include "icd/command/pass.h"
 
+#include "icd/check/hooks.h"
 #include "icd/command/executor.h"
 #include "rasterizer/pass.h"
 
@@ -8,7 +9,10 @@ VkResult tsr_end_open_pass(struct tsr_executor *executor)
     struct tsr_open_pass *pass = &executor->pass;
     if (!pass->lowered)
         return VK_SUCCESS;
-    VkResult result = tsr_pass_end(executor->renderer, NULL);
+    struct tsr_pass_report report;
+    VkResult result = tsr_pass_end(executor->renderer, &report);
+    if (executor->device->checker)
+        tsr_check_end_pass(executor, &report);
     pass->lowered = NULL;
     for (const struct tsr_deferred_command *command = pass->first_deferred; command && result == VK_SUCCESS;
          command = command->next)
@@ -20,7 +24,10 @@ VkResult tsr_end_open_pass(struct tsr_executor *executor)
 static VkResult execute_begin(struct tsr_executor *executor, const void *arguments)
 {
     const struct tsr_lowered_pass *lowered = *(const struct tsr_lowered_pass *const *)arguments;
+    const struct tsr_plan *plan = &lowered->plan;
     VkResult result = tsr_end_open_pass(executor);
+    if (result == VK_SUCCESS && executor->device->checker)
+        result = tsr_check_begin_pass(executor, lowered, &plan);
     if (result != VK_SUCCESS)
         return result;
     executor->pass = (struct tsr_open_pass){
@@ -30,7 +37,7 @@ static VkResult execute_begin(struct tsr_executor *executor, const void *argumen
     };
     tsr_hazards_add_load_ops(&executor->pass.hazards, lowered, 0);
     executor->dirty = TSR_DIRTY_ALL;
-    tsr_pass_begin(executor->renderer, &lowered->plan);
+    tsr_pass_begin(executor->renderer, plan);
     return VK_SUCCESS;
 }
 
@@ -52,7 +59,7 @@ static VkResult execute_next_subpass(struct tsr_executor *executor, TSR_UNUSED c
     tsr_hazards_add_load_ops(&pass->hazards, lowered, pass->subpass);
     executor->dirty = TSR_DIRTY_ALL;
     tsr_pass_next_subpass(executor->renderer);
-    return VK_SUCCESS;
+    return executor->device->checker ? tsr_check_next_subpass(executor) : VK_SUCCESS;
 }
 
 static VkResult execute_end(struct tsr_executor *executor, TSR_UNUSED const void *arguments)
@@ -131,6 +138,8 @@ static void clear_aspect(struct tsr_executor *executor, const struct clear *clea
     executor->pass.hazards.so_far.written |= tsr_plane_bit(plane);
     for (uint32_t i = 0; i < clear->rect_count; i++)
         tsr_pass_clear(executor->renderer, plane, &value, &clear->rects[i]);
+    if (executor->device->checker)
+        tsr_check_clear(executor, plane, clear->rects, clear->rect_count);
 }
 
 static VkResult execute_clear(struct tsr_executor *executor, const void *arguments)

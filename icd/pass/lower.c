@@ -7,7 +7,7 @@
 struct lowering {
     VkCommandBuffer handle;
     const struct tsr_pass_instance *instance;
-    bool keep_undefined;
+    enum tsr_undefined_mode undefined;
     struct tsr_lowered_pass *pass;
     struct tsr_plane *planes;
     struct tsr_plane_origin *origins;
@@ -48,12 +48,14 @@ VkRect2D tsr_render_area(const void *chain, VkRect2D area)
     return group && group->deviceRenderAreaCount ? group->pDeviceRenderAreas[0] : area;
 }
 
-static enum tsr_load_op lower_load_op(VkAttachmentLoadOp op, bool keep_undefined)
+static enum tsr_load_op lower_load_op(VkAttachmentLoadOp op, enum tsr_undefined_mode undefined)
 {
     if (op == VK_ATTACHMENT_LOAD_OP_CLEAR)
         return TSR_LOAD_CLEAR;
-    /* LOAD_OP_NONE promises that pixels which nothing writes stay as they are in memory. */
-    return op == VK_ATTACHMENT_LOAD_OP_DONT_CARE && !keep_undefined ? TSR_LOAD_DISCARD : TSR_LOAD_KEEP;
+    /* LOAD_OP_NONE promises that pixels which nothing writes stay as they are in memory. Poison is painted
+     * there too. */
+    return op == VK_ATTACHMENT_LOAD_OP_DONT_CARE && undefined == TSR_UNDEFINED_DISCARD ? TSR_LOAD_DISCARD
+                                                                                       : TSR_LOAD_KEEP;
 }
 
 VkClearColorValue tsr_aspect_clear_value(const VkClearValue *value, VkImageAspectFlags aspect)
@@ -82,8 +84,8 @@ static uint32_t attachment_plane(struct lowering *l, struct tsr_reference refere
     l->origins[plane] = (struct tsr_plane_origin){reference.attachment, aspect, view, ops, false};
     l->planes[plane] = (struct tsr_plane){
         .surface = tsr_image_view_surface(view, aspect),
-        .load = lower_load_op(ops->load, l->keep_undefined),
-        .store = ops->store == VK_ATTACHMENT_STORE_OP_STORE || l->keep_undefined,
+        .load = lower_load_op(ops->load, l->undefined),
+        .store = ops->store == VK_ATTACHMENT_STORE_OP_STORE || l->undefined == TSR_UNDEFINED_KEEP,
     };
     if (ops->load == VK_ATTACHMENT_LOAD_OP_CLEAR) {
         l->planes[plane].clear = tsr_aspect_clear_value(&l->instance->clear_values[reference.attachment], aspect);
@@ -276,7 +278,7 @@ struct tsr_lowered_pass *tsr_lower_pass(VkCommandBuffer handle, const struct tsr
     struct lowering l = {
         .handle = handle,
         .instance = instance,
-        .keep_undefined = tsr_recorder_settings(handle)->undefined == TSR_UNDEFINED_KEEP,
+        .undefined = tsr_recorder_settings(handle)->undefined,
     };
     struct tsr_lowered_pass *pass = l.pass = tsr_record_alloc(handle, sizeof *pass);
     l.planes = tsr_record_alloc(handle, plane_limit * sizeof *l.planes);

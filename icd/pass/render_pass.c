@@ -2,6 +2,7 @@
 
 #include "base/message.h"
 #include "formats/format.h"
+#include "icd/check/hooks.h"
 #include "icd/device.h"
 #include "icd/entry_points.h"
 
@@ -145,6 +146,8 @@ static void apply_dependency(struct tsr_pass_description *pass, const VkSubpassD
     if (info->dstSubpass >= pass->subpass_count || info->srcSubpass >= info->dstSubpass)
         return;
     struct tsr_subpass_description *subpass = &pass->subpasses[info->dstSubpass];
+    if (info->srcSubpass < TSR_MAX_DEPENDENT_SUBPASSES)
+        subpass->predecessors |= UINT64_C(1) << info->srcSubpass;
     const VkMemoryBarrier2 *barrier = tsr_find_struct(info->pNext, MEMORY_BARRIER_2);
     VkPipelineStageFlags2 later_stages = barrier ? barrier->dstStageMask : info->dstStageMask;
     VkAccessFlags2 access =
@@ -255,10 +258,11 @@ static bool describe_pass(struct tsr_render_pass *pass, const VkRenderPassCreate
     return true;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass2(VkDevice device_handle, const VkRenderPassCreateInfo2 *info,
-                                                     const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+VkResult tsr_create_render_pass(struct tsr_device *device, const VkRenderPassCreateInfo2 *info, bool is_version_one,
+                                const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
-    struct tsr_device *device = tsr_device_from_handle(device_handle);
+    if (!tsr_check_render_pass(device, info, is_version_one))
+        return VK_ERROR_VALIDATION_FAILED;
     struct tsr_render_pass *pass = tsr_object_create(device, allocator, sizeof *pass, VK_OBJECT_TYPE_RENDER_PASS);
     if (!pass)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -266,11 +270,17 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass2(VkDevice device_handle, con
         pass->allocator = *allocator;
     pass->arena.allocator = allocator ? &pass->allocator : device->allocator;
     if (!describe_pass(pass, info)) {
-        tsr_DestroyRenderPass(device_handle, tsr_render_pass_to_handle(pass), allocator);
+        tsr_DestroyRenderPass(tsr_device_to_handle(device), tsr_render_pass_to_handle(pass), allocator);
         return tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a render pass");
     }
     *handle = tsr_render_pass_to_handle(pass);
     return VK_SUCCESS;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
+                                                     const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+{
+    return tsr_create_render_pass(tsr_device_from_handle(device), info, false, allocator, handle);
 }
 
 VKAPI_ATTR void VKAPI_CALL tsr_DestroyRenderPass(TSR_UNUSED VkDevice device_handle, VkRenderPass handle,

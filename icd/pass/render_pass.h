@@ -19,6 +19,7 @@ struct tsr_attachment {
     VkImageAspectFlags aspects; /* those that the pass knows of */
     uint32_t samples;
     bool may_alias;
+    bool has_feedback;            /* by VkAttachmentFeedbackLoopInfoEXT */
     bool skips_transfer_function; /* when it is resolved to */
     struct tsr_aspect_ops ops[TSR_ASPECT_COUNT];
 };
@@ -41,6 +42,8 @@ struct tsr_input {
     struct tsr_reference aspects[TSR_ASPECT_COUNT];
 };
 
+#define TSR_MAX_DEPENDENT_SUBPASSES 64
+
 struct tsr_subpass_description {
     uint32_t view_mask;
     uint32_t color_count, input_count, preserve_count;
@@ -51,6 +54,7 @@ struct tsr_subpass_description {
     uint32_t implicit_samples; /* of multisampled rendering to single-sampled attachments; 0 without it */
     bool dither, is_custom_resolve;
     bool has_global_dependency; /* one that is not confined to a pixel of a view */
+    uint64_t predecessors;      /* the subpasses below TSR_MAX_DEPENDENT_SUBPASSES that it depends on directly */
     VkSubpassMergeStatusEXT merge;
 };
 
@@ -89,6 +93,10 @@ static inline VkImageAspectFlags tsr_attachment_aspect(const struct tsr_attachme
     VkImageAspectFlags stencil = VK_IMAGE_ASPECT_STENCIL_BIT;
     return attachment->aspects & (aspect == TSR_STENCIL_ASPECT ? stencil : ~stencil);
 }
+
+/* `info` may stand for a VkRenderPassCreateInfo, whose rules have other names. */
+VkResult tsr_create_render_pass(struct tsr_device *device, const VkRenderPassCreateInfo2 *info, bool is_version_one,
+                                const VkAllocationCallbacks *allocator, VkRenderPass *handle);
 
 /* Marks every output as unused. */
 void tsr_subpass_description_init(struct tsr_subpass_description *subpass);

@@ -1,4 +1,5 @@
 /* Dynamic rendering: a pass of one subpass, or of two with a custom resolve. */
+#include "icd/check/hooks.h"
 #include "icd/command/pass.h"
 #include "icd/command/recorder.h"
 #include "icd/entry_points.h"
@@ -48,6 +49,8 @@ static void describe_output(struct rendering *rendering, uint32_t index, const V
     output->target = add_attachment(rendering, index, info->imageView, ops, skips);
     if (output->target.attachment == VK_ATTACHMENT_UNUSED)
         return;
+    const VkAttachmentFeedbackLoopInfoEXT *loop = tsr_find_struct(info->pNext, ATTACHMENT_FEEDBACK_LOOP_INFO_EXT);
+    rendering->attachments[output->target.attachment].has_feedback = loop && loop->feedbackLoopEnable;
     clear_values[output->target.attachment] = info->clearValue;
     const struct tsr_image *image = rendering->views[output->target.attachment]->image;
     if ((image->usage | image->stencil_usage) & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
@@ -120,7 +123,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRendering(VkCommandBuffer handle, const V
     if (info->flags & VK_RENDERING_RESUMING_BIT) {
         tsr_record_locations(handle, NULL);
         tsr_record_input_indices(handle, NULL);
-    } else {
+    } else if (tsr_check_rendering(tsr_command_buffer_from_handle(handle)->base.device, info)) {
         record_first_instance(handle, info);
     }
 }

@@ -4,6 +4,7 @@
 #include "formats/format.h"
 #include "icd/device.h"
 #include "icd/entry_points.h"
+#include "icd/pass/render_pass.h"
 
 struct upgrade {
     const VkRenderPassCreateInfo *info;
@@ -127,8 +128,9 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass(VkDevice device, const VkRen
     upgraded.pAttachments = upgrade_attachments(&upgrade);
     upgraded.pSubpasses = upgrade_subpasses(&upgrade);
     upgraded.pDependencies = upgrade_dependencies(&upgrade);
-    VkResult result = upgrade.failed ? tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a render pass")
-                                     : tsr_CreateRenderPass2(device, &upgraded, allocator, handle);
+    VkResult result = upgrade.failed
+                          ? tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a render pass")
+                          : tsr_create_render_pass(tsr_device_from_handle(device), &upgraded, true, allocator, handle);
     tsr_arena_finish(&upgrade.arena);
     return result;
 }

@@ -29,6 +29,9 @@ static VkResult run_blit(struct tsr_executor *executor, const void *arguments)
 {
     const struct blit *command = arguments;
     const VkImageBlit2 *region = &command->region;
+    tsr_check_blit((struct tsr_image_region){command->target.image, .layout = command->target.layout},
+                   (struct tsr_image_region){command->source.image, .layout = command->source.layout}, region,
+                   command->filter);
     tsr_foreach_bit (bit, region->srcSubresource.aspectMask) {
         struct tsr_blit blit = {.linear = command->filter == VK_FILTER_LINEAR};
         blit.target =

@@ -13,6 +13,9 @@ static VkResult run_clear(struct tsr_executor *executor, const void *arguments)
     const struct clear *clear = arguments;
     const struct tsr_surface surface =
         tsr_layers_surface(clear->target.image, &clear->subresource, clear->subresource.aspectMask);
+    const bool is_color = clear->subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT;
+    tsr_check_write((struct tsr_call){is_color ? "vkCmdClearColorImage" : "vkCmdClearDepthStencilImage", false},
+                    tsr_transfer_region(clear->target, clear->subresource, (VkOffset3D){0}, (VkExtent3D){0}));
     return tsr_fill_surface(tsr_executor_renderer(executor), &surface, clear->texel);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "icd/buffer.h"
+#include "icd/check/hooks.h"
 #include "icd/command_buffer.h"
 #include "icd/transfer/regions.h"
 
@@ -14,4 +15,11 @@ struct tsr_transfer_image {
 static inline struct tsr_transfer_image tsr_transfer_image(VkImage handle, VkImageLayout layout)
 {
     return (struct tsr_transfer_image){tsr_image_from_handle(handle), layout};
+}
+
+static inline struct tsr_image_region tsr_transfer_region(struct tsr_transfer_image side,
+                                                          VkImageSubresourceLayers subresource, VkOffset3D offset,
+                                                          VkExtent3D extent)
+{
+    return (struct tsr_image_region){side.image, side.layout, subresource, offset, extent};
 }

@@ -16,6 +16,12 @@ struct image_copy {
 static VkResult run_buffer_copy(struct tsr_executor *executor, const void *arguments)
 {
     const struct buffer_copy *copy = arguments;
+    const struct tsr_image_region texels = tsr_transfer_region(copy->side, copy->region.imageSubresource,
+                                                               copy->region.imageOffset, copy->region.imageExtent);
+    if (copy->to_image)
+        tsr_check_write((struct tsr_call){"vkCmdCopyBufferToImage", false}, texels);
+    else
+        tsr_check_readback((struct tsr_call){"vkCmdCopyImageToBuffer", false}, texels);
     tsr_copy_memory_region(tsr_executor_renderer(executor)->pool, copy->side.image, &copy->region,
                            copy->buffer->data + copy->region.bufferOffset, copy->to_image);
     return VK_SUCCESS;
@@ -74,6 +80,10 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImageToBuffer2(VkCommandBuffer commands, c
 static VkResult run_image_copy(struct tsr_executor *executor, const void *arguments)
 {
     const struct image_copy *copy = arguments;
+    const VkImageCopy2 *region = &copy->region;
+    tsr_check_copy((struct tsr_call){"vkCmdCopyImage", false},
+                   tsr_transfer_region(copy->target, region->dstSubresource, region->dstOffset, region->extent),
+                   tsr_transfer_region(copy->source, region->srcSubresource, region->srcOffset, region->extent), false);
     tsr_copy_image_region(tsr_executor_renderer(executor)->pool, copy->target.image, copy->source.image, &copy->region);
     return VK_SUCCESS;
 }

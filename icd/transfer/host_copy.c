@@ -1,4 +1,5 @@
 /* Image copies on the calling thread. */
+#include "icd/check/hooks.h"
 #include "icd/transfer/regions.h"
 
 /* With VK_HOST_IMAGE_COPY_MEMCPY_BIT, memory holds each subresource just as the image does. */
@@ -14,10 +15,16 @@ static void copy_subresources(const struct tsr_image *image, const VkImageSubres
     }
 }
 
-static void copy_region(VkImage handle, VkHostImageCopyFlags flags, const VkBufferImageCopy2 *region, uint8_t *memory,
-                        bool to_image)
+static void copy_region(VkImage handle, VkImageLayout layout, VkHostImageCopyFlags flags,
+                        const VkBufferImageCopy2 *region, uint8_t *memory, bool to_image)
 {
     TSR_FROM_HANDLE(tsr_image, image, handle);
+    const struct tsr_image_region texels = {image, layout, region->imageSubresource, region->imageOffset,
+                                            region->imageExtent};
+    if (to_image)
+        tsr_check_write((struct tsr_call){"vkCopyMemoryToImage", true}, texels);
+    else
+        tsr_check_readback((struct tsr_call){"vkCopyImageToMemory", true}, texels);
     if (flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT)
         copy_subresources(image, &region->imageSubresource, memory, to_image);
     else
@@ -34,14 +41,16 @@ static void copy_region(VkImage handle, VkHostImageCopyFlags flags, const VkBuff
 VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyMemoryToImage(TSR_UNUSED VkDevice device, const VkCopyMemoryToImageInfo *info)
 {
     for (const VkMemoryToImageCopy *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
-        copy_region(info->dstImage, info->flags, AS_BUFFER_REGION(region), (uint8_t *)region->pHostPointer, true);
+        copy_region(info->dstImage, info->dstImageLayout, info->flags, AS_BUFFER_REGION(region),
+                    (uint8_t *)region->pHostPointer, true);
     return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyImageToMemory(TSR_UNUSED VkDevice device, const VkCopyImageToMemoryInfo *info)
 {
     for (const VkImageToMemoryCopy *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
-        copy_region(info->srcImage, info->flags, AS_BUFFER_REGION(region), region->pHostPointer, false);
+        copy_region(info->srcImage, info->srcImageLayout, info->flags, AS_BUFFER_REGION(region), region->pHostPointer,
+                    false);
     return VK_SUCCESS;
 }
 
@@ -49,7 +58,12 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyImageToImage(TSR_UNUSED VkDevice device, 
 {
     TSR_FROM_HANDLE(tsr_image, target, info->dstImage);
     TSR_FROM_HANDLE(tsr_image, source, info->srcImage);
-    for (uint32_t i = 0; i < info->regionCount; i++)
-        tsr_copy_image_region(NULL, target, source, &info->pRegions[i]);
+    for (const VkImageCopy2 *r = info->pRegions; r < info->pRegions + info->regionCount; r++) {
+        tsr_check_copy(
+            (struct tsr_call){"vkCopyImageToImage", true},
+            (struct tsr_image_region){target, info->dstImageLayout, r->dstSubresource, r->dstOffset, r->extent},
+            (struct tsr_image_region){source, info->srcImageLayout, r->srcSubresource, r->srcOffset, r->extent}, false);
+        tsr_copy_image_region(NULL, target, source, r);
+    }
     return VK_SUCCESS;
 }

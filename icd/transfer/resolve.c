@@ -20,6 +20,10 @@ static VkResult run_resolve(struct tsr_executor *executor, const void *arguments
         tsr_region_surface(resolve->source.image, &region->srcSubresource, aspect, region->srcOffset, region->extent);
     if (resolve->skip_transfer_function)
         source.format = tsr_format_without_srgb(source.format);
+    tsr_check_copy((struct tsr_call){"vkCmdResolveImage", false},
+                   tsr_transfer_region(resolve->target, region->dstSubresource, region->dstOffset, region->extent),
+                   tsr_transfer_region(resolve->source, region->srcSubresource, region->srcOffset, region->extent),
+                   resolve->op == tsr_resolve_op(VK_RESOLVE_MODE_SAMPLE_ZERO_BIT));
     return tsr_resolve_surface(tsr_executor_renderer(executor), resolve->op, &target, &source);
 }
 

@@ -1,4 +1,5 @@
 /* The round of a swapchain image: from the application to the queue, to the server, and back. */
+#include "icd/check/hooks.h"
 #include "icd/queue.h"
 #include "icd/wsi/swapchain.h"
 
@@ -85,6 +86,8 @@ static void show_image(void *context, uint32_t index)
 {
     struct tsr_swapchain *swapchain = context;
     const struct tsr_window_system *system = swapchain->surface.system;
+    if (!swapchain->base.device->lost)
+        tsr_check_present(swapchain->images[index].image);
     if (system->present && !swapchain->base.device->lost && swapchain->status >= 0)
         note_result(swapchain, system->present(swapchain, index));
     set_owner(swapchain, index, TSR_OWNER_SERVER);

@@ -1,0 +1,67 @@
+/* A pass as the checks see it. Ops and layouts are applied on the queue's thread; draws, clears and resolves on the
+ * workers, through the rasterizer's observer. */
+#pragma once
+
+#include "icd/check/tracking.h"
+#include "icd/pass/lower.h"
+
+struct tsr_watched_plane {
+    struct tsr_place place; /* of its first layer */
+    /* By layer. The pass reads and writes `shadows`: the image's own, or others where tile memory does not start from
+     * the image. A write also defines its texels in `second`, which is optional. */
+    struct tsr_shadow *shadows, *second;
+    struct tsr_shadow_storage storage;
+    bool watches_load; /* `second` marks the texels that still hold what was loaded */
+    bool loads_nothing_defined;
+    atomic_bool load_was_read;
+    uint32_t views_begun, views_ended; /* without multiview, all bits or none */
+    _Atomic uint64_t written;          /* by tsr_subpass_bit */
+};
+
+struct tsr_watched_subpass {
+    tsr_plane_set read_only;
+    uint32_t *lost_views; /* by plane: those that an earlier subpass did not preserve for this one */
+};
+
+struct tsr_watched_pass {
+    struct tsr_pass_observer observer;
+    struct tsr_checker *checker;
+    const struct tsr_lowered_pass *lowered;
+    struct tsr_plan plan;
+    struct tsr_site site; /* of the command that began it */
+    struct tsr_watched_plane *planes;
+    struct tsr_watched_subpass *subpasses;
+    uint32_t subpass;     /* the last that the program has begun */
+    uint32_t views;       /* of all subpasses; all bits without multiview */
+    uint32_t layer_count; /* up to the last one in use */
+    uint32_t draw_count;
+    uint32_t added_spills; /* that only the checks need */
+    bool is_captured;
+    bool has_probes; /* in the bindings of the last draw */
+};
+
+static inline uint64_t tsr_subpass_bit(uint32_t subpass)
+{
+    return UINT64_C(1) << TSR_MIN(subpass, 63);
+}
+
+static inline bool tsr_views_have(uint32_t views, uint32_t layer)
+{
+    return views >> TSR_MIN(layer, 31) & 1;
+}
+
+#define tsr_foreach_layer(layer, pass, views)                          \
+    for (uint32_t layer = 0; (layer) < (pass)->layer_count; (layer)++) \
+        if (tsr_views_have(views, layer))
+
+static inline struct tsr_place tsr_watched_place(const struct tsr_watched_plane *plane, uint32_t layer)
+{
+    struct tsr_place place = plane->place;
+    place.layer += layer;
+    return place;
+}
+
+/* UNDEFINED if the subpass does not use the plane. */
+VkImageLayout tsr_watched_layout(const struct tsr_watched_pass *pass, uint32_t plane, uint32_t subpass);
+
+extern const struct tsr_pass_observer tsr_check_observer;

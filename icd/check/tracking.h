@@ -1,0 +1,69 @@
+/* The layout and the shadow of each subresource, and what images in the same memory do to each other. */
+#pragma once
+
+#include "icd/check/checker.h"
+#include "icd/image.h"
+
+enum tsr_contents { TSR_CONTENTS_UNKNOWN, TSR_CONTENTS_DEFINED, TSR_CONTENTS_PARTLY_UNDEFINED };
+
+struct tsr_subresource {
+    struct tsr_shadow shadow;
+    VkImageLayout layout;
+    _Atomic uint8_t contents; /* enum tsr_contents: a summary of the shadow, made on demand */
+    atomic_bool is_new;       /* nothing was ever written */
+    bool owes_poison;         /* it could not be painted when it became undefined */
+    /* The captured store that it holds, or 0, and whether anything has read that. */
+    uint32_t store;
+    atomic_bool was_read;
+};
+
+/* Images that see their memory in the same way share these. */
+struct tsr_tracked_plane {
+    struct tsr_link link;
+    uint32_t image_count;
+    const struct tsr_memory *memory; /* NULL once it is freed */
+    const uint8_t *start;
+    struct tsr_plane_layout layout;
+    bool is_linear, is_shareable, has_aliases;
+    bool is_overwritten; /* by an alias, and untouched since */
+    uint64_t host_turn;
+    struct tsr_shadow_storage storage;
+    uint32_t level_starts[TSR_MAX_LEVELS + 1];
+    uint32_t subresource_count;
+    struct tsr_subresource subresources[];
+};
+
+struct tsr_image_tracking {
+    uint64_t number; /* unlike an address, never used again */
+    struct tsr_tracked_plane *planes[TSR_MAX_PLANES];
+};
+
+#define tsr_foreach_tracked_plane(plane, checker)                                                          \
+    for (struct tsr_tracked_plane *plane = (void *)(checker)->planes.next, *plane##_next;                  \
+         plane##_next = (void *)((struct tsr_link *)(plane))->next, (void *)(plane) != &(checker)->planes; \
+         (plane) = plane##_next)
+
+/* NULL if the image is not bound or has no such place. The next layers follow it. */
+struct tsr_subresource *tsr_subresource_at(struct tsr_place place);
+/* 0 if the image is not bound or has no such level. */
+uint32_t tsr_layer_count(struct tsr_place place);
+
+/* Between the texels of an image and those of its shadow. An empty rectangle of blocks gives the whole level. */
+struct tsr_rect tsr_blocks_of_texels(struct tsr_place place, struct tsr_rect rect);
+struct tsr_rect tsr_texels_of_blocks(struct tsr_place place, struct tsr_rect rect);
+
+/* The rest need the lock, and a place that exists. Every access starts with one of the first three. */
+struct tsr_subresource *tsr_begin_access(struct tsr_checker *checker, struct tsr_place place, bool is_certain);
+struct tsr_subresource *tsr_begin_read(struct tsr_checker *checker, struct tsr_place place);
+/* `replaced` is the part whose old contents are lost for certain. */
+struct tsr_subresource *tsr_begin_write(struct tsr_checker *checker, struct tsr_place place,
+                                        const struct tsr_site *site, struct tsr_rect replaced);
+/* Marks the texels, and paints them if poison is on. */
+void tsr_discard(struct tsr_checker *checker, struct tsr_place place, const struct tsr_site *site, struct tsr_rect rect,
+                 tsr_cause_id cause);
+void tsr_overwrite_aliases(struct tsr_checker *checker, struct tsr_place place, const struct tsr_site *site);
+bool tsr_is_wholly_defined(struct tsr_subresource *subresource);
+/* Tells the capture whether anything needed the store that the subresource holds. */
+void tsr_settle_store(struct tsr_checker *checker, struct tsr_subresource *subresource, bool is_lost);
+
+void tsr_forget_all_planes(struct tsr_checker *checker);
