@@ -32,6 +32,8 @@ enum tsr_interpolation {
     TSR_INTERPOLATE_SAMPLE = 8,
 };
 
+enum tsr_interpolant_place { TSR_AT_CENTROID, TSR_AT_SAMPLE, TSR_AT_OFFSET };
+
 struct tsr_shader_info {
     VkShaderStageFlagBits stage;
     struct tsr_hash hash; /* of all that the emitted code depends on */
@@ -75,3 +77,10 @@ VkResult tsr_shader_create(const struct tsr_shader_source *source, struct tsr_sh
 void tsr_shader_retain(struct tsr_shader *shader);
 void tsr_shader_release(struct tsr_shader *shader);
 const struct tsr_shader_info *tsr_shader_info(const struct tsr_shader *shader);
+
+/* In one workgroup of a compute shader */
+static inline uint32_t tsr_subgroup_count(const struct tsr_shader_info *info)
+{
+    const uint32_t *size = info->compute.local_size;
+    return (size[0] * size[1] * size[2] + TSR_LANES - 1) / TSR_LANES;
+}

@@ -6,8 +6,6 @@
 
 #include <spirv/unified1/spirv.h>
 
-enum tsr_interpolant_place { TSR_AT_CENTROID, TSR_AT_SAMPLE, TSR_AT_OFFSET };
-
 /* Slot values, built-ins and texels are 32-bit integers (the bits, for floats), scalar where all lanes agree. A 16-bit
  * input or output is widened to a 32-bit one of its kind; a 64-bit one takes two slots. Callbacks may emit branches. */
 struct tsr_stage_interface {

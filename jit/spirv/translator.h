@@ -1,0 +1,328 @@
+/* What the parts of the front end share. A value is a flat row of scalars, its leaves, which always match its type. */
+#pragma once
+
+#include "jit/spirv/translate.h"
+
+#include <spirv/unified1/spirv.h>
+
+struct spirv_decoration {
+    uint32_t member;       /* SPIRV_WHOLE unless it is a member's */
+    const uint32_t *words; /* the decoration, then its operands */
+    uint32_t length;
+    struct spirv_decoration *next;
+};
+#define SPIRV_WHOLE UINT32_MAX
+
+enum spirv_type_kind {
+    SPIRV_VOID, /* and function types */
+    SPIRV_SCALAR,
+    SPIRV_VECTOR,
+    SPIRV_MATRIX,
+    SPIRV_ARRAY,
+    SPIRV_STRUCT,
+    SPIRV_POINTER,
+    SPIRV_IMAGE,         /* its leaf is the address of a descriptor, or the index of an input attachment */
+    SPIRV_SAMPLER,       /* the same */
+    SPIRV_SAMPLED_IMAGE, /* the leaves of an image and a sampler */
+};
+
+struct spirv_matrix_layout {
+    uint32_t stride;
+    bool row_major;
+};
+
+struct spirv_member {
+    struct spirv_type *type;
+    uint32_t offset, packed_offset, first_leaf;
+    struct spirv_matrix_layout layout;
+    bool is_volatile;
+    struct spirv_decoration *decorations;
+};
+
+struct spirv_type {
+    enum spirv_type_kind kind;
+    enum tsr_ir_type scalar; /* of a scalar, vector or matrix, or what an image holds */
+    bool is_signed;
+    uint32_t length; /* elements or members; 0 for a runtime array */
+    struct spirv_type *element;
+    struct spirv_member *members;
+    uint32_t stride;
+    uint32_t leaf_count, packed_size; /* both stop at UINT32_MAX; workgroup memory is packed */
+    uint32_t depth;
+    uint8_t *leaf_types; /* see tsr_spirv_leaf_types */
+    SpvStorageClass storage;
+    bool is_buffer_block;
+    SpvDim dim;
+    bool arrayed, multisampled;
+};
+
+struct spirv_variable {
+    struct spirv_type *type; /* the pointer's */
+    const struct spirv_decoration *decorations;
+    const struct spirv_value *initializer;
+    struct tsr_local *local;
+    uint16_t *slots; /* of each cell of an input or an output, or SPIRV_NO_SLOT */
+    bool is_helper_flag;
+    bool is_placed;
+    uint32_t place; /* its resource, its first input attachment, or its offset in workgroup memory */
+    struct spirv_variable *next_output;
+};
+#define SPIRV_NO_SLOT UINT16_MAX
+
+/* The leaves of a pointer into a buffer, a texel, push constants or workgroup memory. A physical pointer has the first
+ * alone. A pointer into a variable of one invocation is a cell, and one into a binding of images is an index. */
+enum spirv_pointer_leaf { SPIRV_ADDRESS, SPIRV_OFFSET, SPIRV_SIZE };
+
+struct spirv_value {
+    struct spirv_type *type;
+    tsr_ref *leaves;
+    /* What is known of a pointer beyond its leaves */
+    struct spirv_variable *variable;
+    struct spirv_matrix_layout layout;
+    uint8_t access_flags;            /* enum tsr_node_flag */
+    bool picks_buffer;               /* it points to an array of buffers, and its offset is an index */
+    uint32_t first_cell, cell_count; /* the cells that it may point into */
+};
+
+struct spirv_label {
+    const uint32_t *body;
+    const uint32_t *loop_merge;
+    const struct spirv_function *function;
+    uint32_t id;
+    struct tsr_scope *scope; /* while a branch to the label is a break from this block */
+    bool is_reached;
+    bool is_iterating; /* it heads a loop that is being translated */
+};
+
+struct spirv_function {
+    const uint32_t *start; /* its OpFunction */
+    struct spirv_label *first_label;
+    /* While it is being inlined */
+    struct tsr_scope *body;
+    struct tsr_local *result;
+};
+
+enum spirv_id_kind {
+    SPIRV_UNDEFINED,
+    SPIRV_TYPE,
+    SPIRV_VALUE,
+    SPIRV_VARIABLE,
+    SPIRV_LABEL,
+    SPIRV_FUNCTION,
+    SPIRV_GLSL_SET,
+    SPIRV_IGNORED_SET,
+};
+
+struct spirv_id {
+    enum spirv_id_kind kind;
+    struct spirv_decoration *decorations;
+    union {
+        struct spirv_type *type;
+        const struct spirv_value *value;
+        struct spirv_variable *variable;
+        struct spirv_label *label;
+        struct spirv_function *function;
+    };
+    struct tsr_local *phi; /* what the branches to an OpPhi's block have set */
+};
+
+struct tsr_spirv {
+    struct tsr_compilation *compilation;
+    struct tsr_ir ir;
+    const struct tsr_shader_source *source;
+    struct tsr_shader_info *info;
+    struct tsr_program *program;
+    struct spirv_id **ids;
+    uint32_t id_bound;
+
+    /* The instruction in hand */
+    const uint32_t *words;
+    uint32_t length;
+    SpvOp opcode;
+
+    struct spirv_function *function;
+    struct tsr_scope *invocation; /* the block that ends the invocation */
+    struct spirv_variable *outputs;
+    const struct spirv_value *workgroup_size; /* the constant that overrides the execution mode */
+    struct tsr_shader_resource *resources;
+    uint32_t resource_capacity;
+};
+
+#define SPIRV_REFUSE(s, ...) tsr_refuse((s)->compilation, __VA_ARGS__)
+#define SPIRV_NEW(s, type, count) TSR_TEMPORARY((s)->compilation, type, count)
+
+static inline void spirv_require(struct tsr_spirv *s, bool condition, const char *problem)
+{
+    if (!condition)
+        SPIRV_REFUSE(s, "%s", problem);
+}
+
+static inline void spirv_require_type(struct tsr_spirv *s, bool condition)
+{
+    spirv_require(s, condition, "an operand or the result has the wrong type");
+}
+
+static inline void spirv_require_stage(struct tsr_spirv *s, VkShaderStageFlags stages)
+{
+    spirv_require(s, s->info->stage & stages, "this stage does not allow it");
+}
+
+/* ids.c. An `index` counts the words of the instruction in hand. */
+/* Takes the instruction in hand, and gives the one after it. */
+const uint32_t *tsr_spirv_visit(struct tsr_spirv *s, const uint32_t *instruction);
+uint32_t tsr_spirv_word(struct tsr_spirv *s, uint32_t index);
+struct spirv_id *tsr_spirv_id(struct tsr_spirv *s, uint32_t index);
+struct spirv_id *tsr_spirv_id_of_kind(struct tsr_spirv *s, uint32_t index, enum spirv_id_kind kind);
+struct spirv_id *tsr_spirv_new_id(struct tsr_spirv *s, uint32_t index, enum spirv_id_kind kind);
+struct spirv_type *tsr_spirv_type(struct tsr_spirv *s, uint32_t index);
+const struct spirv_value *tsr_spirv_value(struct tsr_spirv *s, uint32_t index);
+tsr_ref tsr_spirv_scalar(struct tsr_spirv *s, uint32_t index);
+/* An integer scalar of any width, as an i32. */
+tsr_ref tsr_spirv_index(struct tsr_spirv *s, uint32_t index);
+uint32_t tsr_spirv_constant(struct tsr_spirv *s, uint32_t index);
+/* Copies the leaves, and refuses them unless they match the type. */
+struct spirv_value *tsr_spirv_new_value(struct tsr_spirv *s, struct spirv_type *type, const tsr_ref *leaves,
+                                        uint32_t count);
+const struct spirv_value *tsr_spirv_zero(struct tsr_spirv *s, struct spirv_type *type);
+/* These give the instruction in hand its result. */
+void tsr_spirv_define(struct tsr_spirv *s, const tsr_ref *leaves, uint32_t count);
+void tsr_spirv_define_as(struct tsr_spirv *s, const struct spirv_value *value);
+void tsr_spirv_decorate(struct tsr_spirv *s);
+/* `operand` may be NULL. It is left alone if the decoration is absent. */
+bool tsr_spirv_decorated(struct tsr_spirv *s, const struct spirv_decoration *list, SpvDecoration decoration,
+                         uint32_t *operand);
+
+/* types.c */
+void tsr_spirv_declare_type(struct tsr_spirv *s);
+/* Refuses a type that is too large for a value. */
+const uint8_t *tsr_spirv_leaf_types(struct tsr_spirv *s, struct spirv_type *type);
+struct spirv_type *tsr_spirv_pointee(struct tsr_spirv *s, const struct spirv_type *pointer);
+bool tsr_spirv_is_bounded_storage(SpvStorageClass storage);
+void tsr_spirv_declare_constant(struct tsr_spirv *s);
+
+/* control.c */
+void tsr_spirv_translate_entry(struct tsr_spirv *s, struct spirv_function *function);
+
+/* Each of these tells whether the instruction in hand was one of its own. */
+bool tsr_spirv_composite(struct tsr_spirv *s);
+bool tsr_spirv_arithmetic(struct tsr_spirv *s);
+bool tsr_spirv_algebra(struct tsr_spirv *s);
+bool tsr_spirv_pointer(struct tsr_spirv *s);
+bool tsr_spirv_memory(struct tsr_spirv *s);
+bool tsr_spirv_image(struct tsr_spirv *s);
+bool tsr_spirv_subgroup(struct tsr_spirv *s);
+void tsr_spirv_glsl(struct tsr_spirv *s);
+/* Gives the result the bits of the leaves, lowest first. */
+void tsr_spirv_define_from_bits(struct tsr_spirv *s, const tsr_ref *leaves, uint32_t count);
+
+/* pointers.c */
+void tsr_spirv_declare_variable(struct tsr_spirv *s);
+const struct spirv_value *tsr_spirv_variable_pointer(struct tsr_spirv *s, struct spirv_variable *variable);
+const struct spirv_value *tsr_spirv_pointer_operand(struct tsr_spirv *s, uint32_t index);
+tsr_ref tsr_spirv_descriptor(struct tsr_spirv *s, const struct spirv_variable *variable, tsr_ref index);
+/* The bytes from one element of a vector, matrix or array in memory to the next. */
+uint32_t tsr_spirv_element_pitch(const struct spirv_type *type, SpvStorageClass storage,
+                                 struct spirv_matrix_layout layout);
+
+/* memory.c */
+struct tsr_local *tsr_spirv_new_local(struct tsr_spirv *s, struct spirv_type *type);
+tsr_ref tsr_spirv_get(struct tsr_spirv *s, struct tsr_local *local, tsr_ref cell, enum tsr_ir_type type);
+void tsr_spirv_set(struct tsr_spirv *s, struct tsr_local *local, tsr_ref cell, tsr_ref value);
+void tsr_spirv_set_all(struct tsr_spirv *s, struct tsr_local *local, const struct spirv_value *value);
+const struct spirv_value *tsr_spirv_get_all(struct tsr_spirv *s, struct tsr_local *local, struct spirv_type *type);
+void tsr_spirv_store(struct tsr_spirv *s, const struct spirv_value *pointer, const tsr_ref *leaves, uint32_t count);
+
+/* interface.c */
+void tsr_spirv_bind_interface(struct tsr_spirv *s, struct spirv_variable *variable);
+void tsr_spirv_note_output(struct tsr_spirv *s, const struct spirv_value *pointer);
+void tsr_spirv_flush_outputs(struct tsr_spirv *s);
+void tsr_spirv_interpolate(struct tsr_spirv *s, uint32_t instruction);
+
+/* Shorthands that make translations read like formulas */
+static inline tsr_ref op1(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x)
+{
+    return tsr_ir_arithmetic(&s->ir, op, x, NULL, NULL);
+}
+
+static inline tsr_ref op2(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x, tsr_ref y)
+{
+    return tsr_ir_arithmetic(&s->ir, op, x, y, NULL);
+}
+
+static inline tsr_ref constant32(struct tsr_spirv *s, uint32_t value)
+{
+    return tsr_ir_constant(&s->ir, IR_I32, value);
+}
+
+static inline tsr_ref bits_like(struct tsr_spirv *s, const struct tsr_node *like, uint64_t bits)
+{
+    return tsr_ir_constant(&s->ir, like->type, bits);
+}
+
+static inline tsr_ref real_like(struct tsr_spirv *s, const struct tsr_node *like, double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits_like(s, like, like->type == IR_F64 ? bits : tsr_float_bits((float)value));
+}
+
+static inline tsr_ref with_bits(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x, uint64_t bits)
+{
+    return op2(s, op, x, bits_like(s, x, bits));
+}
+
+static inline tsr_ref with_real(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x, double value)
+{
+    return op2(s, op, x, real_like(s, x, value));
+}
+
+static inline tsr_ref inverted(struct tsr_spirv *s, tsr_ref x)
+{
+    return with_bits(s, IR_XOR, x, UINT64_MAX);
+}
+
+static inline tsr_ref choose(struct tsr_spirv *s, tsr_ref condition, tsr_ref if_true, tsr_ref if_false)
+{
+    return tsr_ir_select(&s->ir, condition, if_true, if_false);
+}
+
+static inline tsr_ref convert(struct tsr_spirv *s, enum tsr_ir_type type, tsr_ref x)
+{
+    return tsr_ir_cast(&s->ir, IR_CONVERT, type, x);
+}
+
+static inline tsr_ref uconvert(struct tsr_spirv *s, enum tsr_ir_type type, tsr_ref x)
+{
+    return tsr_ir_cast(&s->ir, IR_UCONVERT, type, x);
+}
+
+static inline tsr_ref bitcast(struct tsr_spirv *s, enum tsr_ir_type type, tsr_ref x)
+{
+    return tsr_ir_cast(&s->ir, IR_BITCAST, type, x);
+}
+
+static inline tsr_ref nullary(struct tsr_spirv *s, enum tsr_ir_op op, enum tsr_ir_type type, uint64_t immediate)
+{
+    return tsr_ir_node(&s->ir, op, type, immediate, NULL, 0);
+}
+
+static inline tsr_ref part_of(struct tsr_spirv *s, tsr_ref node, enum tsr_ir_type type, uint32_t part)
+{
+    return tsr_ir_node(&s->ir, IR_PART, type, part, &node, 1);
+}
+
+static inline enum tsr_ir_type integer_type(uint32_t bits)
+{
+    return bits == 64 ? IR_I64 : bits == 32 ? IR_I32 : bits == 16 ? IR_I16 : IR_I8;
+}
+
+static inline tsr_ref as_integer(struct tsr_spirv *s, tsr_ref x)
+{
+    return bitcast(s, integer_type(tsr_ir_bits(x->type)), x);
+}
+
+/* Arithmetic on halves is done in single precision. */
+static inline tsr_ref widened(struct tsr_spirv *s, tsr_ref x)
+{
+    return x->type == IR_F16 ? convert(s, IR_F32, x) : x;
+}
