@@ -11,8 +11,6 @@
 #define MAX_VARIANTS 32
 /* Longer arrays of descriptors are not inspected on each draw. */
 #define MAX_INSPECTED_DESCRIPTORS 32
-/* A variant saves more on each vector than plain optimisation does, so it pays sooner. */
-#define VARIANT_WORK_FACTOR 4
 
 struct variant {
     struct variant *next;
@@ -245,7 +243,7 @@ VkResult tsr_stage_code_prepare(struct tsr_stage_code *code, struct tsr_shader_r
     struct tsr_routine *variant = known.of_a_view ? find_variant(code) : NULL;
     /* Should this fail, it has said why, and the general routine is still right. */
     if (variant && !tsr_routine_is_optimized(variant))
-        (void)tsr_routine_optimize(variant, tsr_routine_add_work(variant, work * VARIANT_WORK_FACTOR));
+        (void)tsr_routine_optimize(variant, tsr_routine_add_work(variant, work));
 
     VkResult result = VK_SUCCESS;
     if (!variant)

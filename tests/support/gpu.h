@@ -94,8 +94,9 @@ struct gpu_image_info {
     uint32_t depth, levels, layers, samples; /* 1; a depth makes it 3D */
     VkImageUsageFlags usage;                 /* all the usual ones that the format allows */
     VkImageCreateFlags flags;
-    bool linear;
-    bool transient;       /* an attachment in lazily allocated memory */
+    bool linear, one_dimensional;
+    bool transient; /* an attachment in lazily allocated memory */
+    bool without_view;
     bool stay_undefined;  /* no transition to GENERAL */
     VkDeviceMemory alias; /* memory to bind at offset 0, instead of its own */
     const char *name;
@@ -221,6 +222,7 @@ struct gpu_binding {
     VkBuffer buffer;
     VkImageView view;
     VkSampler sampler;
+    bool immutable_sampler;
     VkBufferView texels;
     VkImageLayout layout; /* GENERAL */
 };

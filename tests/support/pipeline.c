@@ -42,7 +42,8 @@ static void create_set(struct gpu *gpu, const struct gpu_binding *bindings, uint
     for (uint32_t i = 0; i < count; i++) {
         const bool is_input = bindings[i].type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
         slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1,
-                                                  is_input ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL, NULL};
+                                                  is_input ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL,
+                                                  bindings[i].immutable_sampler ? &bindings[i].sampler : NULL};
         sizes[i] = (VkDescriptorPoolSize){bindings[i].type, 1};
     }
     const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, count,

@@ -114,7 +114,9 @@ struct gpu_image *gpu_image(struct gpu *gpu, struct gpu_image_info info)
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         .pNext = info.next,
         .flags = info.flags,
-        .imageType = is_3d ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
+        .imageType = info.one_dimensional ? VK_IMAGE_TYPE_1D
+                     : is_3d              ? VK_IMAGE_TYPE_3D
+                                          : VK_IMAGE_TYPE_2D,
         .format = info.format,
         .extent = {info.width, info.height, info.depth},
         .mipLevels = info.levels,
@@ -136,8 +138,10 @@ struct gpu_image *gpu_image(struct gpu *gpu, struct gpu_image_info info)
 
     const VkImageUsageFlags transfers =
         VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
-    if (info.usage & ~transfers) {
+    if (info.usage & ~transfers && !info.without_view) {
         VkImageViewType type = is_3d ? VK_IMAGE_VIEW_TYPE_3D : flat_view_type(info.layers);
+        if (info.one_dimensional)
+            type = info.layers > 1 ? VK_IMAGE_VIEW_TYPE_1D_ARRAY : VK_IMAGE_VIEW_TYPE_1D;
         image->view = create_view(gpu, image, type, info.format, whole(image));
     }
     if (!info.stay_undefined)

@@ -1,0 +1,9 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#define SAMPLER sampler2DArray
+#define AXES xy
+#define POINT r.point.xyw
+#define SHIFT ivec2(-7, 5)
+#define GATHERED POINT, 1
+#define FOUR_OFFSETS
+#include "sample.glsl"
