@@ -152,7 +152,7 @@ static void emit_integer_conversions(struct operands *o)
     }
     uint32_t total = o->shape.bits * TSR_MAX(o->shape.lanes, 1);
     for (size_t i = 0; i < TSR_COUNT_OF(widths); i++) {
-        if (total % widths[i] == 0 && total / widths[i] <= MAX_LANES)
+        if (__builtin_popcount(total) == 1 && total >= widths[i] && total / widths[i] <= MAX_LANES)
             keep(o, LLVMBuildBitCast(b->ir, o->x, LLVMVectorType(integer_type(b, widths[i]), total / widths[i]), ""));
     }
     if (total <= 64)

@@ -1,0 +1,215 @@
+/* The engine: one compilation for each key and tier, tiering up, lifetimes, and stored code. */
+#include "jit/engine.h"
+
+#include "base/util.h"
+#include "jit/builder.h"
+#include "jit/cache/store.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define MUCH_WORK (UINT64_C(1) << 40)
+
+enum twist { PLAIN, NEEDS_LLVM, FAILS };
+
+struct key {
+    uint32_t factor, twist;
+};
+
+static atomic_uint emissions;
+
+static void emit_product(struct tsr_builder *b, const struct tsr_routine_source *source)
+{
+    const struct key *key = source->key;
+    emissions++;
+    tsr_begin_entry(b, &b->ptr, 1);
+    if (key->twist == FAILS) {
+        tsr_builder_fail(b, "the test asks for a failure");
+        return;
+    }
+    tsr_value x = tsr_load(b, b->i32, tsr_parameter(b, 0));
+    if (key->twist == NEEDS_LLVM)
+        x = tsr_uresize(b, x, LLVMInt128TypeInContext(b->context));
+    tsr_store(b, tsr_parameter(b, 0), tsr_uresize(b, tsr_mul(b, x, tsr_int_like(x, key->factor)), b->i32));
+    tsr_end_entry(b);
+}
+
+static struct tsr_jit *create_engine(uint32_t threads, enum tsr_tier_mode tier)
+{
+    static struct tsr_settings settings;
+    struct tsr_jit *jit;
+    tsr_settings_read(&settings);
+    settings.threads = threads;
+    settings.tier = tier;
+    settings.cache_folder[0] = '\0';
+    assert_int_equal(tsr_jit_create(&settings, &jit), VK_SUCCESS);
+    emissions = 0;
+    return jit;
+}
+
+static struct tsr_routine *request(struct tsr_jit *jit, uint32_t factor, enum twist twist)
+{
+    const struct key key = {factor, twist};
+    const struct tsr_routine_source source = {"product", emit_product, .key = &key, .key_size = sizeof key};
+    struct tsr_routine *routine;
+    assert_int_equal(tsr_jit_request(jit, &source, &routine), VK_SUCCESS);
+    return routine;
+}
+
+static uint32_t call(void *entry, uint32_t x)
+{
+    ((void (*)(uint32_t *))entry)(&x);
+    return x;
+}
+
+static void use(struct tsr_jit *jit, uint32_t factor, enum twist twist, uint64_t work)
+{
+    struct tsr_routine *routine = request(jit, factor, twist);
+    tsr_routine_prefetch(routine);
+    assert_int_equal(tsr_routine_prepare(routine, work), VK_SUCCESS);
+    assert_int_equal(call(*tsr_routine_entry(routine), 3), 3 * factor);
+    tsr_routine_release(routine);
+}
+
+static void work_brings_better_code_and_old_code_stays(TSR_UNUSED void **state)
+{
+    struct tsr_jit *jit = create_engine(1, TSR_TIER_AUTO);
+    struct tsr_routine *routine = request(jit, 5, PLAIN);
+    assert_int_equal(emissions, 0);
+    assert_int_equal(tsr_routine_prepare(routine, 1), VK_SUCCESS);
+    assert_false(tsr_routine_is_optimized(routine));
+    void *first = *tsr_routine_entry(routine);
+    for (int i = 0; i < 1000; i++)
+        assert_int_equal(tsr_routine_prepare(routine, 100000), VK_SUCCESS);
+    assert_true(tsr_routine_is_optimized(routine));
+    assert_ptr_not_equal(*tsr_routine_entry(routine), first);
+    assert_int_equal(call(*tsr_routine_entry(routine), 2), 10);
+    assert_int_equal(call(first, 2), 10);
+    assert_int_equal(emissions, 2);
+    tsr_routine_release(routine);
+    tsr_jit_destroy(jit);
+}
+
+static void warm_routine_is_optimized_in_the_background(TSR_UNUSED void **state)
+{
+    struct tsr_jit *jit = create_engine(2, TSR_TIER_AUTO);
+    struct tsr_routine *routine = request(jit, 5, PLAIN);
+    assert_int_equal(tsr_routine_optimize(routine, TSR_HEAT_WARM), VK_SUCCESS);
+    while (!tsr_routine_is_optimized(routine))
+        usleep(1000);
+    assert_int_equal(call(*tsr_routine_entry(routine), 2), 10);
+    tsr_routine_release(routine);
+    tsr_jit_destroy(jit);
+}
+
+static void setting_picks_one_tier(TSR_UNUSED void **state)
+{
+    for (enum tsr_tier_mode tier = TSR_TIER_QUICK; tier <= TSR_TIER_OPTIMIZED; tier++) {
+        struct tsr_jit *jit = create_engine(2, tier);
+        struct tsr_routine *routine = request(jit, 5, PLAIN);
+        use(jit, 5, PLAIN, tier == TSR_TIER_QUICK ? MUCH_WORK : 0);
+        assert_int_equal(tsr_routine_is_optimized(routine), tier == TSR_TIER_OPTIMIZED);
+        assert_int_equal(emissions, 1);
+        tsr_routine_release(routine);
+        tsr_jit_destroy(jit);
+    }
+}
+
+static void llvm_takes_what_the_quick_generator_refuses(TSR_UNUSED void **state)
+{
+    struct tsr_jit *jit = create_engine(1, TSR_TIER_QUICK);
+    use(jit, 7, NEEDS_LLVM, 1);
+    tsr_jit_destroy(jit);
+}
+
+static void failure_is_a_result_and_is_remembered(TSR_UNUSED void **state)
+{
+    struct tsr_jit *jit = create_engine(2, TSR_TIER_AUTO);
+    struct tsr_routine *routine = request(jit, 5, FAILS);
+    tsr_routine_prefetch(routine);
+    assert_int_equal(tsr_routine_prepare(routine, 1), VK_ERROR_UNKNOWN);
+    assert_int_equal(tsr_routine_prepare(routine, MUCH_WORK), VK_ERROR_UNKNOWN);
+    assert_int_equal(emissions, 1);
+    tsr_routine_release(routine);
+    use(jit, 5, PLAIN, 1);
+    tsr_jit_destroy(jit);
+}
+
+static void unused_routines_go_and_stored_code_brings_them_back(TSR_UNUSED void **state)
+{
+    enum { MANY = 2000 };
+    struct tsr_jit *jit = create_engine(1, TSR_TIER_OPTIMIZED);
+    struct tsr_routine *held = request(jit, 1, PLAIN);
+    use(jit, 1, PLAIN, 1);
+    use(jit, 2, PLAIN, 1);
+    for (uint32_t factor = 3; factor < MANY; factor++)
+        tsr_routine_release(request(jit, factor, PLAIN));
+    struct tsr_routine *again = request(jit, 2, PLAIN);
+    assert_null(*tsr_routine_entry(again));
+    use(jit, 2, PLAIN, 1);
+    assert_int_equal(emissions, 2);
+    assert_int_equal(call(*tsr_routine_entry(held), 9), 9);
+    tsr_routine_release(again);
+    tsr_routine_release(held);
+
+    struct tsr_jit *other = create_engine(1, TSR_TIER_OPTIMIZED);
+    tsr_code_store_merge(tsr_jit_code_store(other), tsr_jit_code_store(jit), TSR_MERGE_ALL, (struct tsr_hash){0});
+    tsr_jit_destroy(jit);
+    use(other, 2, PLAIN, 1);
+    assert_int_equal(emissions, 0);
+    tsr_jit_destroy(other);
+}
+
+#define SHARED_ROUTINES 12
+
+static void *use_shared_routines(void *jit)
+{
+    for (uint32_t i = 0; i < 3 * SHARED_ROUTINES; i++)
+        use(jit, i % SHARED_ROUTINES, PLAIN, i < SHARED_ROUTINES ? 1 : i < 2 * SHARED_ROUTINES ? 10000 : MUCH_WORK);
+    return NULL;
+}
+
+static void threads_share_each_compilation(TSR_UNUSED void **state)
+{
+    struct tsr_jit *jit = create_engine(4, TSR_TIER_AUTO);
+    pthread_t threads[4];
+    for (size_t i = 0; i < TSR_COUNT_OF(threads); i++)
+        assert_int_equal(pthread_create(&threads[i], NULL, use_shared_routines, jit), 0);
+    for (size_t i = 0; i < TSR_COUNT_OF(threads); i++)
+        pthread_join(threads[i], NULL);
+    assert_int_equal(emissions, 2 * SHARED_ROUTINES);
+    tsr_jit_destroy(jit);
+}
+
+static void destruction_drops_queued_jobs(TSR_UNUSED void **state)
+{
+    enum { MANY = 2000 };
+    struct tsr_jit *jit = create_engine(2, TSR_TIER_AUTO);
+    for (uint32_t factor = 0; factor < MANY; factor++) {
+        struct tsr_routine *routine = request(jit, factor, PLAIN);
+        assert_int_equal(tsr_routine_optimize(routine, TSR_HEAT_WARM), VK_SUCCESS);
+        tsr_routine_release(routine);
+    }
+    tsr_jit_destroy(jit);
+    assert_true(emissions < MANY);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(work_brings_better_code_and_old_code_stays),
+        cmocka_unit_test(warm_routine_is_optimized_in_the_background),
+        cmocka_unit_test(setting_picks_one_tier),
+        cmocka_unit_test(llvm_takes_what_the_quick_generator_refuses),
+        cmocka_unit_test(failure_is_a_result_and_is_remembered),
+        cmocka_unit_test(unused_routines_go_and_stored_code_brings_them_back),
+        cmocka_unit_test(threads_share_each_compilation),
+        cmocka_unit_test(destruction_drops_queued_jobs),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
