@@ -88,8 +88,10 @@ static bool clip_to_plane(const struct clipper *c, uint32_t plane, bool is_loop,
         if (distances[i] >= 0)
             result->vertices[result->count++] = polygon->vertices[i];
         if ((next || is_loop) && distances[i] * distances[next] < 0) {
-            intersect(c, &polygon->vertices[i], distances[i], &polygon->vertices[next], distances[next],
-                      &result->vertices[result->count++]);
+            struct vertex *cut = &result->vertices[result->count++];
+            intersect(c, &polygon->vertices[i], distances[i], &polygon->vertices[next], distances[next], cut);
+            if (plane < NEAR_PLANE) /* Between two far ends, rounding would leave it far from the plane. */
+                cut->values[plane / 2] = (plane % 2 ? c->window->high : c->window->low)[plane / 2] * cut->values[W];
         }
     }
     return cuts;

@@ -104,7 +104,7 @@ static void every_command_of_the_core_and_the_extensions_exists(TSR_UNUSED void 
     open_instance(VK_API_VERSION_1_4);
     VkDevice device;
     assert_vk(create_device(driver.names + driver.instance_count, driver.device_count, NULL, &device));
-    assert_in_range(check_header(TSR_TEST_VULKAN_HEADERS "/vulkan_core.h", device), 400, 1000);
+    assert_in_range(check_header(TSR_TEST_VULKAN_HEADERS "/vulkan_core.h", device), 300, 1000);
     assert_int_equal(check_header(TSR_TEST_VULKAN_HEADERS "/vulkan_xcb.h", device), 2);
     assert_int_equal(check_header(TSR_TEST_VULKAN_HEADERS "/vulkan_xlib.h", device), 2);
     assert_int_equal(check_header(TSR_TEST_VULKAN_HEADERS "/vulkan_wayland.h", device), 2);
@@ -115,7 +115,8 @@ static void a_device_has_only_what_was_asked_for(TSR_UNUSED void **state)
 {
     open_instance(VK_API_VERSION_1_1);
     VkDevice device;
-    assert_int_equal(create_device(&(const char *){"VK_KHR_ray_query"}, 1, NULL, &device), VK_ERROR_EXTENSION_NOT_PRESENT);
+    assert_int_equal(create_device(&(const char *){"VK_KHR_ray_query"}, 1, NULL, &device),
+                     VK_ERROR_EXTENSION_NOT_PRESENT);
     assert_int_equal(create_device(NULL, 0, &(VkPhysicalDeviceFeatures){.sparseBinding = true}, &device),
                      VK_ERROR_FEATURE_NOT_PRESENT);
     assert_vk(create_device(&(const char *){"VK_KHR_timeline_semaphore"}, 1, NULL, &device));

@@ -11,26 +11,29 @@
 
 /* Just outside, where a product wraps round to the inside, and the bits of infinite, NaN and huge floats. */
 static const uint32_t wild[] = {
-    64,         65,         1024,       0x10000,    0x04000000, 0x10000000, 0x10000001, 0x3fffffff, 0x40000000, 0x40000001,
-    0x7f7fffff, 0x7f800000, 0x7fc00000, 0x7fffffff, 0x80000000, 0x80000001, 0xc0000000, 0xff800000, 0xfffffff0, 0xffffffff,
+    64,         65,         1024,       0x10000,    0x04000000, 0x10000000, 0x10000001,
+    0x3fffffff, 0x40000000, 0x40000001, 0x7f7fffff, 0x7f800000, 0x7fc00000, 0x7fffffff,
+    0x80000000, 0x80000001, 0xc0000000, 0xff800000, 0xfffffff0, 0xffffffff,
 };
 
 static VkBufferView make_texel_view(struct gpu *gpu, VkBuffer buffer, VkFormat format)
 {
-    const VkBufferViewCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, NULL, 0, buffer, format, 0, VK_WHOLE_SIZE};
+    const VkBufferViewCreateInfo info = {
+        VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, NULL, 0, buffer, format, 0, VK_WHOLE_SIZE};
     VkBufferView view;
     assert_vk(vkCreateBufferView(gpu->device, &info, NULL, &view));
     gpu_own(gpu, VK_OBJECT_TYPE_BUFFER_VIEW, view);
     return view;
 }
 
-static void probe_buffers(struct gpu *gpu, uint32_t group_size)
+/* The specification does not let an offset wrap 32 bits. One that does must still stay inside its buffer. */
+static void probe_buffers(struct gpu *gpu, uint32_t group_size, bool offsets_wrap)
 {
     struct gpu_buffer probes = gpu_buffer(gpu, NULL, 64 * 20), written = gpu_guarded_buffer(gpu, GUARDED_SIZE),
                       read = gpu_guarded_buffer(gpu, GUARDED_SIZE);
     uint32_t *indices = probes.data, (*results)[4] = (void *)(indices + 64);
     for (uint32_t i = 0; i < 64; i++)
-        indices[i] = wild[i % TSR_COUNT_OF(wild)];
+        indices[i] = offsets_wrap ? wild[i % TSR_COUNT_OF(wild)] : 64 | wild[i % TSR_COUNT_OF(wild)] >> 4;
     indices[5] = 15; /* the last vector */
     indices[6] = 63; /* the last word */
     const struct gpu_binding bindings[] = {
@@ -49,19 +52,20 @@ static void probe_buffers(struct gpu *gpu, uint32_t group_size)
         const uint32_t word = indices[i] < 64 ? FILL_WORD : 0;
         const uint32_t expected[] = {word, indices[i] < 16 ? FILL_WORD : 0, word & 0xff, word};
         for (uint32_t kind = 0; kind < 4; kind++) {
-            if (results[i][kind] != expected[kind])
+            if (results[i][kind] != expected[kind] && (!offsets_wrap || kind == 2))
                 fail_msg("binding %u gave %#x at index %#x", kind + 1, results[i][kind], indices[i]);
         }
-        assert_true((((const uint32_t *)written.data)[i] == FILL_WORD) == (i != 15 && i != 63));
     }
+    for (uint32_t i = 0; i < 64 && !offsets_wrap; i++)
+        assert_int_equal(((const uint32_t *)written.data)[i], i == 15 || i == 63 ? 8 : FILL_WORD);
     gpu_expect_guard_intact(written);
     gpu_release(gpu);
 }
 
 static void wild_buffer_indices(void **state)
 {
-    probe_buffers(*state, 1);
-    probe_buffers(*state, 16);
+    for (uint32_t i = 0; i < 4; i++)
+        probe_buffers(*state, i % 2 ? 16 : 1, i / 2);
 }
 
 /* A wide load of the last few bytes would cross into the next page. */
@@ -111,7 +115,8 @@ static void wild_texel_coordinates(void **state)
     }
     const struct gpu_binding bindings[] = {
         {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = probes.handle},
-        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .view = sampled->view, .sampler = gpu_sampler(gpu, VK_FILTER_NEAREST)},
+        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .view = sampled->view,
+         .sampler = gpu_sampler(gpu, VK_FILTER_NEAREST)},
         {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .view = storage->view},
     };
     gpu_dispatch(gpu, GPU_SHADER(wild_images_comp), gpu_layout(gpu, bindings, 3), (VkExtent3D){32, 1, 1});
@@ -136,7 +141,8 @@ static void wild_vertex_indices(void **state)
     memset(vertices.data, 0, 192);
     memcpy(indices.data, wild, sizeof wild);
     struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 15, .height = 15});
-    struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
+    struct gpu_pass *pass =
+        gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
     gpu_begin(gpu, pass);
     for (size_t i = 0; i < TSR_COUNT_OF(formats); i++) {
         struct gpu_graphics_state state;
@@ -146,7 +152,8 @@ static void wild_vertex_indices(void **state)
         state.assembly.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
         state.vertex_input.vertexBindingDescriptionCount = state.vertex_input.vertexAttributeDescriptionCount = 1;
         state.vertex_input.pVertexBindingDescriptions = &(VkVertexInputBindingDescription){.stride = formats[i].size};
-        state.vertex_input.pVertexAttributeDescriptions = &(VkVertexInputAttributeDescription){.format = formats[i].format};
+        state.vertex_input.pVertexAttributeDescriptions =
+            &(VkVertexInputAttributeDescription){.format = formats[i].format};
         gpu_bind(gpu, gpu_graphics(gpu, &state), NULL, 0);
         vkCmdBindVertexBuffers(gpu->commands, 0, 1, &vertices.handle, &(VkDeviceSize){0});
         vkCmdBindIndexBuffer(gpu->commands, indices.handle, 0, VK_INDEX_TYPE_UINT32);

@@ -10,7 +10,7 @@
 
 static struct gpu *open_with_timeout(void)
 {
-    return gpu_open(&(struct gpu_options){"TESSERA_TIMEOUT=0.4;TESSERA_THREADS=3", .invalid_usage = true});
+    return gpu_open(&(struct gpu_options){"TESSERA_TIMEOUT=1;TESSERA_THREADS=3", .invalid_usage = true});
 }
 
 static struct gpu_layout zeroed_buffers(struct gpu *gpu)
@@ -28,22 +28,38 @@ static void bind_named(struct gpu *gpu, struct gpu_pipeline pipeline, const char
     gpu_bind(gpu, pipeline, NULL, 0);
 }
 
-static bool was_reported(const struct gpu *gpu, const char *text)
+struct mentions {
+    _Atomic uint32_t setting, culprit, bystander;
+};
+
+static VkBool32 hear(TSR_UNUSED VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                     TSR_UNUSED VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data,
+                     void *user)
 {
-    for (uint32_t i = 0; i < gpu->report_count; i++) {
-        if (strstr(gpu->reports[i].text, text))
-            return true;
-    }
-    return false;
+    struct mentions *mentions = user;
+    mentions->setting += strstr(data->pMessage, "TESSERA_TIMEOUT") != NULL;
+    mentions->culprit += strstr(data->pMessage, "VkPipeline \"culprit\"") != NULL;
+    mentions->bystander += strstr(data->pMessage, "bystander") != NULL;
+    return VK_FALSE;
 }
 
 static void expect_loss(struct gpu *gpu)
 {
+    struct mentions mentions = {0};
+    const VkDebugUtilsMessengerCreateInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+                                                     NULL,
+                                                     0,
+                                                     VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                                                     VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+                                                     hear,
+                                                     &mentions};
+    VkDebugUtilsMessengerEXT messenger;
+    assert_vk(GPU_FUNCTION(gpu, vkCreateDebugUtilsMessengerEXT)(gpu->instance, &info, NULL, &messenger));
     assert_int_equal(gpu_try_submit(gpu), VK_ERROR_DEVICE_LOST);
-    assert_true(was_reported(gpu, "TESSERA_TIMEOUT") && was_reported(gpu, "\"culprit\""));
-    assert_false(was_reported(gpu, "\"bystander\""));
     assert_int_equal(vkDeviceWaitIdle(gpu->device), VK_ERROR_DEVICE_LOST);
     assert_int_equal(gpu_try_submit(gpu), VK_ERROR_DEVICE_LOST);
+    GPU_FUNCTION(gpu, vkDestroyDebugUtilsMessengerEXT)(gpu->instance, messenger, NULL);
+    assert_true(mentions.setting == 1 && mentions.culprit == 1 && mentions.bystander == 0);
     gpu->report_count = 0;
     gpu_close(gpu);
 }
@@ -62,7 +78,8 @@ static void draw_between_bystanders(struct gpu_shader vertex, struct gpu_shader 
 {
     struct gpu *gpu = open_with_timeout();
     struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 300, .height = 300});
-    struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
+    struct gpu_pass *pass =
+        gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
     gpu_begin(gpu, pass);
     for (uint32_t i = 0; i < 3; i++) {
         const bool guilty = i == 1;
@@ -99,7 +116,7 @@ static void an_idle_device_is_not_lost(TSR_UNUSED void **state)
 {
     struct gpu *gpu = open_with_timeout();
     gpu_submit(gpu);
-    usleep(500000);
+    usleep(1100000);
     gpu_submit(gpu);
     gpu_close(gpu);
 }
