@@ -3,6 +3,8 @@
 
 #include "jit/image/texels.h"
 
+#define LARGE_SIZE ((size_t)1 << 20)
+
 /* Reads outside a view go to its first texel and are then discarded, so an empty view needs one too. */
 static const uint8_t no_texel[TSR_MAX_TEXEL_SIZE];
 
@@ -35,7 +37,8 @@ VkResult tsr_texture_init(struct tsr_texture *texture, struct tsr_jit *jit, cons
         .state = {.format = first->format,
                   .swizzle = {resolve_swizzle(format, swizzle.r, 0), resolve_swizzle(format, swizzle.g, 1),
                               resolve_swizzle(format, swizzle.b, 2), resolve_swizzle(format, swizzle.a, 3)},
-                  .has_mips = source->level_count > 1},
+                  .has_mips = source->level_count > 1,
+                  .is_large = first->row_pitch * first->height >= LARGE_SIZE},
         .traits = tsr_texel_traits(first->format),
         .level_count = source->level_count,
         .samples = first->samples,

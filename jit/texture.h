@@ -12,7 +12,8 @@
 struct tsr_view_state {
     uint32_t format;    /* a surface's VkFormat */
     uint8_t swizzle[4]; /* VkComponentSwizzle: never IDENTITY, nor a component that the format lacks */
-    uint32_t has_mips;
+    uint16_t has_mips;
+    uint16_t is_large; /* it outgrows a core's cache */
 };
 
 struct tsr_sampler_state {

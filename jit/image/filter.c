@@ -376,6 +376,40 @@ void tsr_end_pair(struct tsr_image_context *c, struct tsr_pair *pair, tsr_value 
     c->mask = pair->outer_mask;
 }
 
+static bool is_worth_prefetching(const struct tsr_image_context *c)
+{
+    return c->known_view && c->known_view->is_large &&
+           !tsr_format_is_compressed(tsr_format_of(c->known_view->format)) && c->op->dim == TSR_DIM_2D &&
+           (c->op->lod == TSR_LOD_IMPLICIT || c->op->lod == TSR_LOD_BIAS);
+}
+
+/* A rotated texture is walked across its rows, which the CPU does not foresee. Tiles are shaded from the top, so each
+ * quad asks for the texels of the quad a few pixels below it. A wrong guess is harmless. */
+static void prefetch_below(struct tsr_image_context *c, const struct footprint *footprint,
+                           const struct tsr_sample_point *point)
+{
+    enum { PIXELS_AHEAD = 6, FOR_READING = 0, INTO_EVERY_CACHE = 3, DATA = 1 };
+    struct tsr_builder *b = c->b;
+    tsr_value at[2];
+    for (uint32_t i = 0; i < 2; i++) {
+        const struct tsr_axis *axis = &footprint->axes[i];
+        tsr_value here = point->coordinates[i];
+        tsr_value below = tsr_shuffle(b, here, NULL, (const int32_t[]){2, 3, 2, 3, 6, 7, 6, 7}, TSR_LANES);
+        tsr_value scale = tsr_mul(b, tsr_to_float(b, axis->size), tsr_float(b, PIXELS_AHEAD));
+        at[i] = tsr_add(b, axis->first, tsr_round_to_int(b, tsr_mul(b, tsr_sub(b, below, here), scale)));
+    }
+    const struct tsr_tap tap = {.x = at[0], .y = at[1], .layer = footprint->layer};
+    tsr_value base = TSR_TEXTURE_FIELD(c, ptr, base), offsets = tsr_tap_offset(c, footprint->level, &tap);
+    for (int64_t quad = 0; quad < TSR_LANES; quad += 4) {
+        tsr_value lane = tsr_int(b, quad), top = tsr_offset(b, base, tsr_lane(b, offsets, lane));
+        tsr_value rows[] = {top, tsr_offset(b, top, tsr_lane(b, footprint->level->row_pitch, lane))};
+        for (uint32_t i = 0; i < 2; i++)
+            tsr_intrinsic(
+                b, "llvm.prefetch", &b->ptr, 1,
+                (tsr_value[]){rows[i], tsr_int(b, FOR_READING), tsr_int(b, INTO_EVERY_CACHE), tsr_int(b, DATA)}, 4);
+    }
+}
+
 void tsr_filter_level(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_sample_point *point,
                       tsr_value rgba[4])
 {
@@ -383,6 +417,8 @@ void tsr_filter_level(struct tsr_image_context *c, const struct tsr_level *level
     const tsr_value *offset = offset_operand(c);
     struct footprint footprint = locate_footprint(c, level, point, offset);
     if (c->op->dim != TSR_DIM_3D) {
+        if (is_worth_prefetching(c))
+            prefetch_below(c, &footprint, point);
         filter_slice(c, &footprint, may_be_linear, rgba);
         return;
     }
