@@ -36,6 +36,7 @@ target_compile_definitions(driver_support PUBLIC
     TSR_TEST_LIBRARY="${PROJECT_BINARY_DIR}/libvulkan_tessera.so")
 add_dependencies(driver_support vulkan_tessera)
 tsr_add_tests(driver driver_support)
+add_subdirectory(capture)
 add_subdirectory(guest)
 add_subdirectory(out_of_memory)
 add_subdirectory(windows)

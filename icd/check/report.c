@@ -16,6 +16,7 @@
 
 #define PREFIX "tessera: "
 #define MOST_REMEMBERED 4096
+#define MOST_LIKE_REPORTS 8
 #define NAME_SEPARATORS ", "
 
 static const struct {
@@ -357,8 +358,23 @@ static void describe_circumstances(struct tsr_text *text, const struct tsr_findi
     }
 }
 
-static void report_finding(struct tsr_checker *checker, const struct tsr_site *site, const struct tsr_finding *finding)
+/* One command can meet texels from several like causes, such as two passes with the same ops. A few are told apart. */
+static uint32_t rank_among_like(const struct tsr_checker *checker, const struct tsr_finding *first,
+                                const struct tsr_finding *finding)
 {
+    uint32_t rank = 0;
+    for (; first != finding && rank < MOST_LIKE_REPORTS; first = first->next)
+        rank += first->fault == finding->fault && first->place.image == finding->place.image &&
+                first->place.aspect == finding->place.aspect &&
+                checker->causes.table[first->cause].kind == checker->causes.table[finding->cause].kind;
+    return rank;
+}
+
+static void report_finding(struct tsr_checker *checker, const struct tsr_suspect *suspect,
+                           const struct tsr_finding *finding)
+{
+    const struct tsr_site *site = &suspect->site;
+    const uint32_t rank = rank_among_like(checker, suspect->findings, finding);
     const struct tsr_place *place = &finding->place;
     const struct tsr_cause *cause = &checker->causes.table[finding->cause];
     char image[TSR_DESCRIPTION_SIZE] = "a pass without attachments";
@@ -366,7 +382,7 @@ static void report_finding(struct tsr_checker *checker, const struct tsr_site *s
         tsr_object_describe(place->image, image);
     struct message message = {
         .name = faults[finding->fault].name,
-        .identity = identify(finding, cause, site, image),
+        .identity = tsr_hash_append(identify(finding, cause, site, image), &rank, sizeof rank),
         .object = place->image ? (const void *)place->image : checker->device,
         .site = site,
         .is_error = !finding->cause,
@@ -405,10 +421,7 @@ static void report_finding(struct tsr_checker *checker, const struct tsr_site *s
 
 void tsr_report_findings(struct tsr_checker *checker, struct tsr_suspect *suspect)
 {
-    while (suspect->findings) {
-        struct tsr_finding *finding = suspect->findings;
-        report_finding(checker, &suspect->site, finding);
-        suspect->findings = finding->next;
-        free(finding);
-    }
+    for (const struct tsr_finding *finding = suspect->findings; finding; finding = finding->next)
+        report_finding(checker, suspect, finding);
+    tsr_move_findings(checker, NULL, suspect);
 }

@@ -20,3 +20,6 @@ static inline const struct gpu_attachment *gpu_attachment_of(const struct gpu_pa
 /* Bit i is set if the subpass uses attachment i. */
 uint32_t gpu_used_attachments(const struct gpu_subpass *subpass);
 void gpu_create_render_pass(struct gpu *gpu, struct gpu_pass *pass);
+
+/* The same pass through vkCreateRenderPass. Its subpasses must have no pNext. */
+VkResult gpu_create_version_1(struct gpu *gpu, const VkRenderPassCreateInfo2 *wide, VkRenderPass *handle);

@@ -83,7 +83,7 @@ static const VkAttachmentReference *narrow_references(struct gpu *gpu, const VkA
     return narrow;
 }
 
-static void create_version_1(struct gpu *gpu, const VkRenderPassCreateInfo2 *wide, VkRenderPass *handle)
+VkResult gpu_create_version_1(struct gpu *gpu, const VkRenderPassCreateInfo2 *wide, VkRenderPass *handle)
 {
     VkAttachmentDescription attachments[GPU_MAX_ATTACHMENTS];
     for (uint32_t i = 0; i < wide->attachmentCount; i++)
@@ -99,11 +99,12 @@ static void create_version_1(struct gpu *gpu, const VkRenderPassCreateInfo2 *wid
         view_masks[i] = subpass->viewMask;
         subpasses[i] = (VkSubpassDescription){
             .flags = subpass->flags,
+            .pipelineBindPoint = subpass->pipelineBindPoint,
             .inputAttachmentCount = subpass->inputAttachmentCount,
-            .pInputAttachments = narrow_references(gpu, subpass->pInputAttachments, GPU_MAX_COLORS),
+            .pInputAttachments = narrow_references(gpu, subpass->pInputAttachments, subpass->inputAttachmentCount),
             .colorAttachmentCount = subpass->colorAttachmentCount,
-            .pColorAttachments = narrow_references(gpu, subpass->pColorAttachments, GPU_MAX_COLORS),
-            .pResolveAttachments = narrow_references(gpu, subpass->pResolveAttachments, GPU_MAX_COLORS),
+            .pColorAttachments = narrow_references(gpu, subpass->pColorAttachments, subpass->colorAttachmentCount),
+            .pResolveAttachments = narrow_references(gpu, subpass->pResolveAttachments, subpass->colorAttachmentCount),
             .pDepthStencilAttachment = narrow_references(gpu, subpass->pDepthStencilAttachment, 1),
             .preserveAttachmentCount = subpass->preserveAttachmentCount,
             .pPreserveAttachments = subpass->pPreserveAttachments,
@@ -123,7 +124,7 @@ static void create_version_1(struct gpu *gpu, const VkRenderPassCreateInfo2 *wid
                                          subpasses,
                                          wide->dependencyCount,
                                          dependencies};
-    assert_vk(vkCreateRenderPass(gpu->device, &info, NULL, handle));
+    return vkCreateRenderPass(gpu->device, &info, NULL, handle);
 }
 
 void gpu_create_render_pass(struct gpu *gpu, struct gpu_pass *pass)
@@ -161,7 +162,7 @@ void gpu_create_render_pass(struct gpu *gpu, struct gpu_pass *pass)
         .pDependencies = dependencies,
     };
     if (pass->info.api == GPU_RENDER_PASS_1)
-        create_version_1(gpu, &info, &pass->handle);
+        assert_vk(gpu_create_version_1(gpu, &info, &pass->handle));
     else
         assert_vk(vkCreateRenderPass2(gpu->device, &info, NULL, &pass->handle));
     gpu_own(gpu, VK_OBJECT_TYPE_RENDER_PASS, pass->handle);
