@@ -85,6 +85,11 @@ static inline bool tsr_format_is_float(const struct tsr_format *format)
     return format->numeric == TSR_NUMERIC_UFLOAT || format->numeric == TSR_NUMERIC_SFLOAT;
 }
 
+static inline bool tsr_format_is_scaled(const struct tsr_format *format)
+{
+    return format->numeric == TSR_NUMERIC_USCALED || format->numeric == TSR_NUMERIC_SSCALED;
+}
+
 static inline bool tsr_format_is_srgb(const struct tsr_format *format)
 {
     return format->numeric == TSR_NUMERIC_SRGB;
@@ -123,6 +128,9 @@ VkFormat tsr_format_without_srgb(VkFormat format);
  * Stencil keeps its low bits instead of clamping. */
 void tsr_pack_texel(VkFormat format, const VkClearColorValue *value, void *texel);
 void tsr_unpack_texel(VkFormat format, const void *texel, VkClearColorValue *value);
+
+/* Packs a clear value, whose unsigned integers keep their low bits and which may hold 64-bit components. */
+void tsr_pack_clear_value(VkFormat format, const VkClearColorValue *value, void *texel);
 
 /* IEEE half precision, rounded to nearest even. */
 uint16_t tsr_half_from_float(float value);

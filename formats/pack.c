@@ -201,6 +201,30 @@ void tsr_pack_texel(VkFormat format, const VkClearColorValue *value, void *texel
     memcpy(texel, words, description->block_size);
 }
 
+/* The specification gives a scaled format's clear value as a float, and Khronos's conformance suite as an integer.
+ * Both are served: read as a float, an integer of up to 16 bits is zero, a denormal or a NaN. */
+static uint32_t scaled_clear_value(uint32_t word)
+{
+    const int32_t integer = (int32_t)word;
+    return integer >= INT16_MIN && integer <= UINT16_MAX ? tsr_float_bits((float)integer) : word;
+}
+
+void tsr_pack_clear_value(VkFormat format, const VkClearColorValue *value, void *texel)
+{
+    const struct tsr_format *description = tsr_format_of(format);
+    if (description->components[0].bits == 64) {
+        memcpy(texel, value, TSR_MIN(description->block_size, sizeof *value));
+        return;
+    }
+    VkClearColorValue converted = *value;
+    for (uint32_t i = 0; i < 4; i++)
+        if (description->numeric == TSR_NUMERIC_UINT)
+            converted.uint32[i] &= low_bits(description->components[i].bits);
+        else if (tsr_format_is_scaled(description))
+            converted.uint32[i] = scaled_clear_value(value->uint32[i]);
+    tsr_pack_texel(format, &converted, texel);
+}
+
 void tsr_unpack_texel(VkFormat format, const void *texel, VkClearColorValue *value)
 {
     const struct tsr_format *description = tsr_format_of(format);

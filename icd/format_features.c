@@ -18,19 +18,14 @@ static bool needs_conversion(const struct tsr_format *format)
     return format->layout == TSR_LAYOUT_422 || format->layout == TSR_LAYOUT_PLANAR || padded_rgba;
 }
 
-static bool is_scaled(const struct tsr_format *format)
+static bool is_64_bit(const struct tsr_format *format)
 {
-    return format->numeric == TSR_NUMERIC_USCALED || format->numeric == TSR_NUMERIC_SSCALED;
-}
-
-static bool is_usable(const struct tsr_format *format)
-{
-    return format && format->components[0].bits <= 32;
+    return format->components[0].bits == 64;
 }
 
 static bool is_storable(const struct tsr_format *format)
 {
-    return !is_scaled(format) && !tsr_format_is_srgb(format);
+    return !tsr_format_is_scaled(format) && !tsr_format_is_srgb(format);
 }
 
 static bool has_atomics(const struct tsr_format *format)
@@ -48,8 +43,10 @@ static VkFormatFeatureFlags2 ycbcr_features(const struct tsr_format *format)
 VkFormatFeatureFlags2 tsr_image_format_features(VkFormat format, VkImageTiling tiling)
 {
     const struct tsr_format *description = tsr_format_of(format);
-    if (!is_usable(description) || (tiling != VK_IMAGE_TILING_OPTIMAL && tiling != VK_IMAGE_TILING_LINEAR))
+    if (!description || (tiling != VK_IMAGE_TILING_OPTIMAL && tiling != VK_IMAGE_TILING_LINEAR))
         return 0;
+    if (is_64_bit(description))
+        return TRANSFERS;
     if (needs_conversion(description))
         return ycbcr_features(description);
 
@@ -64,7 +61,7 @@ VkFormatFeatureFlags2 tsr_image_format_features(VkFormat format, VkImageTiling t
     if (!tsr_format_is_color(description))
         return features | FEATURE(DEPTH_STENCIL_ATTACHMENT) |
                (tsr_format_has_depth(description) ? FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON) : 0);
-    if (!is_scaled(description))
+    if (!tsr_format_is_scaled(description))
         features |= FEATURE(COLOR_ATTACHMENT) | (integer ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
     if (is_storable(description))
         features |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
@@ -74,8 +71,8 @@ VkFormatFeatureFlags2 tsr_image_format_features(VkFormat format, VkImageTiling t
 VkFormatFeatureFlags2 tsr_buffer_format_features(VkFormat format)
 {
     const struct tsr_format *description = tsr_format_of(format);
-    if (!is_usable(description) || !tsr_format_is_color(description) || tsr_format_is_compressed(description) ||
-        needs_conversion(description))
+    if (!description || is_64_bit(description) || !tsr_format_is_color(description) ||
+        tsr_format_is_compressed(description) || needs_conversion(description))
         return 0;
     VkFormatFeatureFlags2 features = FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER);
     if (is_storable(description))

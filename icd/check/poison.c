@@ -30,11 +30,10 @@ static void pack_poison(const struct tsr_format *format, enum tsr_cause_kind kin
     VkClearColorValue value;
     for (uint32_t i = 0; i < 4; i++) {
         const uint8_t byte = format->component_count == 1 ? bytes[0] : bytes[i];
-        const bool is_scaled = format->numeric == TSR_NUMERIC_USCALED || format->numeric == TSR_NUMERIC_SSCALED;
         if (tsr_format_is_integer(format))
             value.uint32[i] = integer_poison(byte, format->components[i].bits, format->numeric == TSR_NUMERIC_SINT);
         else
-            value.float32[i] = (float)byte / (is_scaled ? 2 : UINT8_MAX);
+            value.float32[i] = (float)byte / (tsr_format_is_scaled(format) ? 2 : UINT8_MAX);
     }
     if (tsr_format_has_depth(format))
         value.float32[0] = depth_poison(kind, is_dark);

@@ -25,7 +25,7 @@ static void record_clear(VkCommandBuffer commands, struct tsr_transfer_image tar
 {
     const struct tsr_image_shape *shape = &target.image->layout.shape;
     struct clear clear = {target, {aspect, range->baseMipLevel, range->baseArrayLayer, range->layerCount}, {0}};
-    tsr_pack_texel(tsr_aspect_format(shape->format, aspect), value, clear.texel);
+    tsr_pack_clear_value(tsr_aspect_format(shape->format, aspect), value, clear.texel);
     for (uint32_t i = 0; i < range->levelCount && clear.subresource.mipLevel < shape->levels; i++) {
         struct clear *recorded = tsr_record(commands, run_clear, sizeof clear);
         if (!recorded)

@@ -157,6 +157,6 @@ void tsr_pass_clear(struct tsr_renderer *renderer, uint32_t plane, const VkClear
         return;
     command->batch_size = TSR_LANES;
     command->clear = (struct tsr_clear_command){plane, rect->baseArrayLayer, rect->layerCount, .rect = area};
-    tsr_pack_texel(pass->layout.planes[plane].surface.format, value, command->clear.texel);
+    tsr_pack_clear_value(pass->layout.planes[plane].surface.format, value, command->clear.texel);
     append(&pass->commands, command);
 }

@@ -87,7 +87,7 @@ static VkResult init_plane(struct tsr_tile_layout *layout, uint32_t index, struc
                    tsr_align((size_t)layout->sample_pitch * given->surface.samples * format->block_size, CACHE_LINE);
     layout->size = plane->flags + TSR_MAX_TILE_STAMPS;
     if (given->load == TSR_LOAD_CLEAR)
-        tsr_pack_texel(format->format, &given->clear, plane->clear);
+        tsr_pack_clear_value(format->format, &given->clear, plane->clear);
 
     size_t uses_size = (layout->view_mask ? layout->layer_count : 1) * sizeof *plane->uses;
     plane->uses = tsr_arena_alloc(arena, uses_size);

@@ -1,6 +1,6 @@
 /* Fills, clears, resolves and copies move the bytes that they name and no others. */
 #include "formats/format.h"
-#include "tests/support/gpu.h"
+#include "tests/support/attachment_kinds.h"
 #include "tests/support/random.h"
 
 #define LAYOUT VK_IMAGE_LAYOUT_GENERAL
@@ -46,9 +46,12 @@ static void every_color_format_is_cleared_in_its_range(void **state)
 {
     struct gpu *gpu = *state;
     for (VkFormat format = VK_FORMAT_R4G4_UNORM_PACK8; format <= VK_FORMAT_E5B9G9R9_UFLOAT_PACK32; format++) {
-        if (tsr_format_of(format)->components[0].bits > 32)
+        if (tsr_format_of(format)->components[0].bits == 64)
             continue;
-        const VkClearColorValue first = {{1, 0.25F, 0, 0.75F}}, second = {.uint32 = {0, 1, tsr_float_bits(1), 0}};
+        const bool integer = tsr_format_is_integer(tsr_format_of(format));
+        const VkClearColorValue first =
+            integer ? (VkClearColorValue){.uint32 = {3, 2, 0, 1}} : (VkClearColorValue){{1, 0.25F, 0, 0.75F}};
+        const VkClearColorValue second = color_of(format, BLUE);
         const struct gpu_image *image =
             gpu_image(gpu, (struct gpu_image_info){format, 75, 6, .levels = 3, .layers = 2});
         gpu_clear(gpu, image, (VkClearValue){first});
@@ -58,6 +61,32 @@ static void every_color_format_is_cleared_in_its_range(void **state)
             gpu_expect_all(gpu, image, (struct gpu_subresource){0, i / 2, i % 2}, i == 3 ? second : first);
         gpu_release(gpu);
     }
+}
+
+static void clear_values_follow_their_own_rules(void **state)
+{
+    static const struct {
+        VkFormat format;
+        VkClearColorValue value;
+        uint32_t texel[4];
+    } cases[] = {
+        {VK_FORMAT_R8G8B8A8_UINT, {.uint32 = {0x101, 0xffffff02, 3, 0x100}}, {0x00030201}},
+        {VK_FORMAT_R16G16_USCALED, {.float32 = {3, 65535}}, {0xffff0003}},
+        {VK_FORMAT_R16G16_USCALED, {.uint32 = {3, 65535}}, {0xffff0003}},
+        {VK_FORMAT_R16G16_SSCALED, {.float32 = {-32768, 5}}, {0x00058000}},
+        {VK_FORMAT_R16G16_SSCALED, {.int32 = {-32768, 5}}, {0x00058000}},
+        {VK_FORMAT_R64_SINT, {.uint32 = {1, 0xffffffff, 3, 4}}, {1, 0xffffffff}},
+        {VK_FORMAT_R64G64_UINT, {.uint32 = {1, 2, 3, 4}}, {1, 2, 3, 4}},
+    };
+    struct gpu *gpu = *state;
+    for (size_t i = 0; i < TSR_COUNT_OF(cases); i++) {
+        const struct gpu_image *image =
+            gpu_image(gpu, (struct gpu_image_info){cases[i].format, .width = 1, .height = 1});
+        gpu_clear(gpu, image, (VkClearValue){cases[i].value});
+        assert_memory_equal(gpu_read(gpu, image, (struct gpu_subresource){0}), cases[i].texel,
+                            gpu_texel_size(image, 0));
+    }
+    gpu_release(gpu);
 }
 
 static void depth_and_stencil_are_cleared_apart(void **state)
@@ -300,6 +329,7 @@ int main(void)
     const struct CMUnitTest core[] = {
         cmocka_unit_test(buffers_are_filled_updated_and_copied),
         cmocka_unit_test(every_color_format_is_cleared_in_its_range),
+        cmocka_unit_test(clear_values_follow_their_own_rules),
         cmocka_unit_test(depth_and_stencil_are_cleared_apart),
         cmocka_unit_test(a_resolve_writes_only_its_region),
     };

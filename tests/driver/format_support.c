@@ -19,10 +19,10 @@ static void uncompressed_formats_are_targets_and_attachments(void **state)
 {
     for (VkFormat format = VK_FORMAT_R4G4_UNORM_PACK8; format <= VK_FORMAT_D32_SFLOAT_S8_UINT; format++) {
         const char *name = tsr_format_of(format)->name;
-        const bool wide = strstr(name, "64"), attachable = !wide && !strstr(name, "SCALED");
+        const bool attachable = !strstr(name, "64") && !strstr(name, "SCALED");
         const VkImageUsageFlags attachment = format >= VK_FORMAT_D16_UNORM ? VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT
                                                                            : VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
-        assert_int_equal(sample_counts(*state, format, TRANSFERS, 0) != 0, !wide);
+        assert_true(sample_counts(*state, format, TRANSFERS, 0));
         assert_int_equal(sample_counts(*state, format, attachment | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, 0),
                          attachable ? 1 | 2 | 4 | 8 | 16 : 0);
     }
