@@ -90,14 +90,16 @@ static void bin_rectangular_line(const struct tsr_loose_primitive *source, const
 }
 
 /* The first column whose diamond a line has yet to leave, when it has come to this point. */
-static int32_t next_column(int32_t major, int32_t minor, int32_t direction)
+static int32_t next_column(const int32_t point[2], uint32_t major, int32_t shift, int32_t direction)
 {
-    int32_t along = (major & (TSR_SUBPIXELS - 1)) - HALF_PIXEL, across = (minor & (TSR_SUBPIXELS - 1)) - HALF_PIXEL;
-    /* The rule moves both ends a little towards lower coordinates, which decides a point on a diamond's edge. */
-    int32_t distance = abs(along) + abs(across);
-    bool is_inside = distance < HALF_PIXEL || (distance == HALF_PIXEL && along > 0);
-    bool is_before = direction > 0 ? along <= 0 : along > 0;
-    return (major >> TSR_SUBPIXEL_BITS) + (is_inside || is_before ? 0 : direction);
+    int32_t offsets[2];
+    for (uint32_t axis = 0; axis < 2; axis++)
+        offsets[axis] = ((point[axis] - (axis == major ? 0 : shift)) & (TSR_SUBPIXELS - 1)) - HALF_PIXEL;
+    /* The rule moves both ends a little to the left, and far less upwards, which decides every tie. */
+    int32_t distance = abs(offsets[0]) + abs(offsets[1]);
+    bool is_inside = distance < HALF_PIXEL || (distance == HALF_PIXEL && offsets[0] > 0);
+    bool is_before = direction > 0 ? offsets[major] <= 0 : offsets[major] > 0;
+    return (point[major] >> TSR_SUBPIXEL_BITS) + (is_inside || is_before ? 0 : direction);
 }
 
 /* In each column along the major axis, the pixels whose centres lie within half the width of the line. */
@@ -110,8 +112,8 @@ static void bin_bresenham_line(const struct tsr_loose_primitive *source, const s
     int32_t direction = delta[major] > 0 ? 1 : -1;
     int32_t half = (int32_t)rintf(source->run->setup->line_width) * HALF_PIXEL, shift = half - HALF_PIXEL;
 
-    int32_t first = next_column(start[major], start[minor] - shift, direction);
-    int32_t stop = next_column(end[major], end[minor] - shift, direction);
+    int32_t first = next_column(start, major, shift, direction);
+    int32_t stop = next_column(end, major, shift, direction);
     int32_t low[2], high[2], normal[2], side[2] = {0, 0};
     low[major] = direction > 0 ? first : stop + 1;
     high[major] = direction > 0 ? stop : first + 1;
