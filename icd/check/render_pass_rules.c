@@ -178,8 +178,9 @@ static void judge_resolve(struct tsr_judge *judge, const struct subpass *subpass
                 "its colour attachment must not be UNUSED");
     tsr_require(judge, !source || source->samples != VK_SAMPLE_COUNT_1_BIT,
                 "externalFormatResolve-09338 pResolveAttachments-00848", "its colour attachment must be multisampled");
-    tsr_require(judge, !source || source->format == target->format,
-                "externalFormatResolve-09339 pResolveAttachments-00850", "it must have its colour attachment's format");
+    tsr_require(
+        judge, !source || source->format == target->format, "externalFormatResolve-09339 pResolveAttachments-00850",
+        "its format is %d, and must be its colour attachment's, %d", target->format, source ? source->format : 0);
     tsr_require(judge, !(subpass->info->flags & VK_SUBPASS_DESCRIPTION_CUSTOM_RESOLVE_BIT_EXT),
                 "flags-04907 flags-03341", "it must be UNUSED in a custom resolve");
 }
@@ -210,7 +211,8 @@ static void judge_reference(struct tsr_judge *judge, const struct subpass *subpa
     tsr_require(judge,
                 !tsr_format_of(attachment->format) ||
                     tsr_image_format_features(attachment->format, VK_IMAGE_TILING_OPTIMAL) & references->features,
-                references->feature_rule, "the format of attachment %u cannot be used there", reference->attachment);
+                references->feature_rule, "format %d of attachment %u cannot be used there", attachment->format,
+                reference->attachment);
     tsr_require(judge, find_use(subpass, UINT32_MAX, reference->attachment)->layout == reference->layout,
                 "layout-02528 layout-02519", "attachment %u has another layout in the same subpass",
                 reference->attachment);
