@@ -44,7 +44,8 @@ static size_t keys_size(const struct tsr_shader_info *info)
 
 static struct tsr_stage_code *allocate(struct tsr_jit *jit, const struct tsr_routine_source *source)
 {
-    const struct tsr_shader_info *info = tsr_shader_info(source->shader);
+    static const struct tsr_shader_info no_shader;
+    const struct tsr_shader_info *info = source->shader ? tsr_shader_info(source->shader) : &no_shader;
     const size_t count = info->image_op_count;
     const size_t key_at = tsr_align(sizeof(struct tsr_stage_code) + 2 * count * sizeof(void *) + keys_size(info), 16);
     struct tsr_stage_code *code = calloc(1, count ? key_at + source->key_size : sizeof *code);
@@ -84,7 +85,8 @@ VkResult tsr_stage_code_request(struct tsr_jit *jit, const struct tsr_routine_so
         return result;
     }
     /* The routine may hold an equal shader instead of this one. */
-    tsr_shader_retain(source->shader);
+    if (source->shader)
+        tsr_shader_retain(source->shader);
     code->shader = source->shader;
     *code_out = code;
     return VK_SUCCESS;

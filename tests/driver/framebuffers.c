@@ -142,6 +142,24 @@ static void a_shader_exports_the_stencil_reference(void **state)
     gpu_release(gpu);
 }
 
+static void depth_is_drawn_without_a_fragment_shader(void **state)
+{
+    struct gpu *gpu = *state;
+    const struct gpu_image *image =
+        gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_D16_UNORM, .width = WIDTH, .height = HEIGHT});
+    gpu_clear(gpu, image, (VkClearValue){.depthStencil.depth = 1});
+    struct gpu_pass *pass = begin_pass(gpu, (struct gpu_pass_info){.attachments = {{.image = image}}});
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.depth_stencil.depthTestEnable = graphics.depth_stencil.depthWriteEnable = VK_TRUE;
+    graphics.depth_stencil.depthCompareOp = VK_COMPARE_OP_LESS;
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), NULL, 0);
+    vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+    gpu_end(gpu, pass);
+    gpu_expect_all(gpu, image, first_aspect, depth_of(0));
+    gpu_release(gpu);
+}
+
 /* The pipeline has formats for attachments 0 and 1, and the rendering has views for 1 and 2. */
 static void a_draw_writes_where_pipeline_and_rendering_agree(void **state)
 {
@@ -169,6 +187,7 @@ int main(void)
         cmocka_unit_test(draws_and_clears_choose_their_layers),
         cmocka_unit_test(an_imageless_framebuffer_takes_new_views_each_time),
         cmocka_unit_test(a_pass_without_attachments_runs_its_shaders),
+        cmocka_unit_test(depth_is_drawn_without_a_fragment_shader),
         cmocka_unit_test(a_shader_exports_the_stencil_reference),
     };
     const struct CMUnitTest newest_tests[] = {cmocka_unit_test(a_draw_writes_where_pipeline_and_rendering_agree)};
