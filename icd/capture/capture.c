@@ -141,30 +141,6 @@ struct tsr_text *tsr_capture_begin_event(struct tsr_capture *capture, const char
     return trace;
 }
 
-void tsr_capture_add_needless_op(struct tsr_capture *capture, const struct tsr_text *subject, const char *op,
-                                 const char *reason)
-{
-    struct tsr_text *json = &capture->needless_ops;
-    tsr_json_open(json, NULL, '{');
-    tsr_json_insert(json, subject);
-    tsr_json_string(json, "op", op);
-    tsr_json_string(json, "reason", reason);
-    tsr_json_close(json, '}');
-    capture->is_stale = true;
-}
-
-void tsr_capture_settle_store(struct tsr_capture *capture, uint32_t number, bool was_needless)
-{
-    struct tsr_captured_store *store = (struct tsr_captured_store *)capture->stores.bytes + (number - 1);
-    store->was_needed |= !was_needless;
-    if (--store->unsettled)
-        return;
-    if (!store->was_needed)
-        tsr_capture_add_needless_op(capture, &store->subject, "store",
-                                    "nothing read it before it was overwritten, discarded or destroyed");
-    tsr_text_finish(&store->subject);
-}
-
 void tsr_json_rect(struct tsr_text *json, const char *key, struct tsr_rect rect)
 {
     tsr_json_open(json, key, '{');

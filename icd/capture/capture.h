@@ -15,11 +15,13 @@ void tsr_capture_destroy(struct tsr_capture *capture);
 /* Brings the files up to date. They are whole between any two calls of this header. */
 void tsr_capture_flush(struct tsr_capture *capture);
 
-/* Asked once for each pass. If it says yes, the other two follow: before any op, and after all of them. */
+/* Asked once for each pass. If it says yes, the other three follow: before any op, when the rasterizer has finished,
+ * and after the store ops. The first may change the plan. */
 bool tsr_capture_wants_pass(struct tsr_capture *capture, uint64_t number);
-void tsr_capture_begin_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass);
-void tsr_capture_end_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass,
-                          const struct tsr_pass_report *report);
+void tsr_capture_begin_pass(struct tsr_capture *capture, struct tsr_watched_pass *pass);
+void tsr_capture_drawn_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass,
+                            const struct tsr_pass_report *report);
+void tsr_capture_end_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass);
 
 /* One of the subresources that a store wrote has been read, or is gone without that. */
 void tsr_capture_settle_store(struct tsr_capture *capture, uint32_t store, bool was_needless);

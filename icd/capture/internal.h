@@ -1,17 +1,18 @@
-/* What capture.c, which keeps the files, shares with pass.c, which describes a pass. */
+/* What the files of icd/capture/ share. */
 #pragma once
 
 #include "base/arena.h"
 #include "icd/capture/capture.h"
 #include "icd/capture/folder.h"
 #include "icd/capture/json.h"
+#include "rasterizer/pass.h"
 
 #define TSR_MOST_CAPTURED_REPORTS 1000
 
-struct tsr_captured_store {
-    struct tsr_text subject; /* the members of its entry among the needless ops */
-    uint32_t unsettled;      /* subresources */
-    bool was_needed;
+struct tsr_captured_plane {
+    struct tsr_text pictures; /* members of its description */
+    /* A plane that its store op would drop is stored all the same, for a picture. Then these old texels go back. */
+    struct tsr_surface saved;
 };
 
 struct tsr_capture {
@@ -23,8 +24,9 @@ struct tsr_capture {
     bool is_stale;       /* the files lack something */
 
     /* The pass in hand */
-    uint64_t pass_start_time;
-    struct tsr_text *before; /* the pictures of each plane */
+    uint64_t pass_start_time, pass_end_time;
+    struct tsr_pass_report figures;    /* without the work that only the checks and the capture caused */
+    struct tsr_captured_plane *planes; /* NULL without memory */
 
     struct tsr_hash_table pictures; /* so that each is written once */
     struct tsr_arena arena;
@@ -44,11 +46,17 @@ struct tsr_capture {
 
 /* Microseconds since the capture began. */
 double tsr_capture_time(const struct tsr_capture *capture, uint64_t nanoseconds);
-void tsr_capture_add_needless_op(struct tsr_capture *capture, const struct tsr_text *subject, const char *op,
-                                 const char *reason);
 /* Begins an object in the trace's pending text, for the caller to finish. */
 struct tsr_text *tsr_capture_begin_event(struct tsr_capture *capture, const char *name, const char *phase,
                                          uint64_t time);
+
+/* Adds an array of the plane's layers as they are now. */
+void tsr_capture_pictures(struct tsr_capture *capture, const char *key, const struct tsr_watched_pass *pass,
+                          uint32_t plane);
+/* Notes the plane's load if nothing needed it, and starts to follow its store. */
+void tsr_capture_judge_ops(struct tsr_capture *capture, const struct tsr_watched_pass *pass, uint32_t plane);
+/* In the render area of the layers that the pass has used. */
+uint64_t tsr_capture_plane_bytes(const struct tsr_watched_pass *pass, uint32_t plane);
 
 void tsr_json_rect(struct tsr_text *json, const char *key, struct tsr_rect rect);
 void tsr_json_place(struct tsr_text *json, struct tsr_place place);

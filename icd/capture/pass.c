@@ -1,99 +1,71 @@
-/* One pass in the capture: its description, its pictures, and the ops that nothing needed. */
+/* One pass in the capture: its description and its figures. */
 #include "icd/check/pass.h"
 
 #include "icd/capture/internal.h"
-#include "icd/capture/picture.h"
-#include "icd/capture/png.h"
 #include "icd/check/layouts.h"
 #include "icd/check/uses.h"
 #include "icd/sync.h"
-#include "rasterizer/pass.h"
+#include "rasterizer/transfer.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#define MOST_LAYERS_SHOWN 6
-#define MOST_PICTURE_BYTES ((size_t)48 << 20)
-
-struct written_picture {
-    struct tsr_hash_node node;
-    uint32_t number;
-};
-
-/* 0 if it cannot be written. */
-static uint32_t write_picture(struct tsr_capture *capture, const struct tsr_picture *picture)
+static struct tsr_surface render_area_of(const struct tsr_watched_pass *pass, uint32_t plane)
 {
-    const struct tsr_hash hash = tsr_hash_append((struct tsr_hash){picture->width, picture->height}, picture->rgb,
-                                                 (size_t)3 * picture->width * picture->height);
-    const struct tsr_hash_node *known = tsr_hash_table_find(&capture->pictures, hash);
-    if (known)
-        return ((const struct written_picture *)known)->number;
-    struct written_picture *written = tsr_arena_alloc(&capture->arena, sizeof *written);
-    if (!written)
-        return 0;
-    *written = (struct written_picture){{.hash = hash}, (uint32_t)capture->pictures.count + 1};
-    if (!tsr_hash_table_add(&capture->pictures, &written->node))
-        return 0;
-
-    struct tsr_text png = {0}, *page = &capture->folder.files[TSR_FILE_PAGE].pending;
-    tsr_write_png(&png, picture->rgb, picture->width, picture->height);
-    tsr_capture_folder_add_picture(&capture->folder, written->number, &png);
-    tsr_text_add(page, "<script type=\"text/plain\" id=\"" TSR_PICTURE_NAME "\">", written->number);
-    tsr_write_base64(page, &png);
-    tsr_text_add(page, "</script>\n");
-    capture->picture_bytes += png.length;
-    tsr_text_finish(&png);
-    return written->number;
+    const struct tsr_rect area = pass->plan.area;
+    return tsr_surface_crop(pass->plan.planes[plane].surface, (VkOffset3D){area.x0, area.y0, 0},
+                            (VkExtent3D){area.x1 - area.x0, area.y1 - area.y0, pass->layer_count});
 }
 
-static void describe_picture(struct tsr_capture *capture, struct tsr_text *json, const struct tsr_watched_pass *pass,
-                             uint32_t plane, uint32_t layer)
+static bool save_render_area(const struct tsr_watched_pass *pass, uint32_t plane, struct tsr_surface *saved)
 {
-    const struct tsr_place place = tsr_watched_place(&pass->planes[plane], layer);
-    const struct tsr_subresource *subresource = tsr_begin_access(pass->checker, place, false);
-    const struct tsr_picture picture =
-        tsr_draw_picture(&pass->plan.planes[plane].surface, layer, &subresource->shadow, &pass->checker->causes);
-    const uint32_t number = picture.rgb ? write_picture(capture, &picture) : 0;
-    free(picture.rgb);
-    if (!number)
-        return;
-    char name[32];
-    (void)snprintf(name, sizeof name, TSR_PICTURE_NAME, number);
-    tsr_json_open(json, NULL, '{');
-    tsr_json_number(json, "layer", place.layer);
-    tsr_json_string(json, "file", name);
-    tsr_json_real(json, "black", picture.black);
-    tsr_json_real(json, "white", picture.white);
-    tsr_json_open(json, "undefined_texels", '{');
-    for (enum tsr_cause_kind kind = 0; kind < TSR_CAUSE_KIND_COUNT; kind++) {
-        if (picture.undefined[kind])
-            tsr_json_number(json, tsr_cause_kinds[kind].name, picture.undefined[kind]);
-    }
-    tsr_text_add(json, "}}");
+    const struct tsr_surface area = render_area_of(pass, plane);
+    *saved = area;
+    saved->row_pitch = (size_t)area.width * tsr_format_of(area.format)->block_size;
+    saved->sample_pitch = saved->row_pitch * area.height;
+    saved->layer_pitch = saved->sample_pitch * area.samples;
+    saved->base = saved->layer_pitch && area.layers ? malloc(saved->layer_pitch * area.layers) : NULL;
+    if (saved->base)
+        tsr_copy_surface(NULL, saved, &area);
+    return saved->base;
 }
 
-static void describe_pictures(struct tsr_capture *capture, struct tsr_text *json, const char *key,
-                              const struct tsr_watched_pass *pass, uint32_t plane)
+void tsr_capture_begin_pass(struct tsr_capture *capture, struct tsr_watched_pass *pass)
 {
-    uint32_t shown = 0;
-    tsr_json_open(json, key, '[');
-    tsr_foreach_layer (layer, pass, pass->views) {
-        capture->pictures_are_capped |= capture->picture_bytes > MOST_PICTURE_BYTES;
-        if (shown++ < MOST_LAYERS_SHOWN && !capture->pictures_are_capped)
-            describe_picture(capture, json, pass, plane, layer);
-    }
-    tsr_json_close(json, ']');
-}
-
-void tsr_capture_begin_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass)
-{
-    capture->before = calloc(pass->plan.plane_count + 1, sizeof *capture->before);
-    for (uint32_t i = 0; capture->before && i < pass->plan.plane_count; i++) {
-        if (!pass->lowered->origins[i].is_implicit)
-            describe_pictures(capture, &capture->before[i], "before", pass, i);
+    struct tsr_arena *arena = &pass->checker->scope.arena;
+    const uint32_t count = pass->plan.plane_count;
+    struct tsr_plane *planes = count ? tsr_arena_copy(arena, pass->plan.planes, count * sizeof *planes) : NULL;
+    capture->planes = planes ? tsr_arena_zalloc(arena, count * sizeof *capture->planes) : NULL;
+    for (uint32_t i = 0; capture->planes && i < count; i++) {
+        pass->plan.planes = planes;
+        if (pass->lowered->origins[i].is_implicit)
+            continue;
+        tsr_capture_pictures(capture, "before", pass, i);
+        if (!planes[i].store && planes[i].load != TSR_LOAD_KEEP && !pass->lowered->has_aliases)
+            planes[i].store = save_render_area(pass, i, &capture->planes[i].saved);
     }
     capture->pass_start_time = tsr_time_now();
+}
+
+void tsr_capture_drawn_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass,
+                            const struct tsr_pass_report *report)
+{
+    struct tsr_pass_report *figures = &capture->figures;
+    capture->pass_end_time = tsr_time_now();
+    *figures = *report;
+    figures->spills -= TSR_MIN(figures->spills, pass->added_spills);
+    for (uint32_t i = 0; capture->planes && i < pass->plan.plane_count; i++) {
+        const struct tsr_surface *saved = &capture->planes[i].saved;
+        if (!saved->base)
+            continue;
+        const uint64_t bytes = tsr_capture_plane_bytes(pass, i);
+        const struct tsr_surface area = render_area_of(pass, i);
+        figures->bytes_stored -= TSR_MIN(figures->bytes_stored, bytes);
+        tsr_capture_pictures(capture, "drawn", pass, i);
+        tsr_copy_surface(NULL, &area, saved);
+        free(saved->base);
+    }
 }
 
 static const char *load_name(VkAttachmentLoadOp op)
@@ -149,11 +121,11 @@ static void describe_plane(struct tsr_capture *capture, struct tsr_text *json, c
             describe_clear(json, plane);
         tsr_json_string(json, "initial_layout", tsr_layout_name(origin->ops->initial_layout));
         tsr_json_string(json, "final_layout", tsr_layout_name(origin->ops->final_layout));
-        if (capture->before) {
-            tsr_json_insert(json, &capture->before[index]);
-            tsr_text_finish(&capture->before[index]);
-        }
-        describe_pictures(capture, json, "after", pass, index);
+    }
+    if (capture->planes && !origin->is_implicit) {
+        tsr_capture_pictures(capture, "after", pass, index);
+        tsr_json_insert(json, &capture->planes[index].pictures);
+        tsr_text_finish(&capture->planes[index].pictures);
     }
     tsr_json_close(json, '}');
 }
@@ -194,72 +166,6 @@ static void describe_subpass(struct tsr_text *json, const struct tsr_watched_pas
     tsr_text_add(json, "]}");
 }
 
-/* Why nothing needed the load, or NULL. */
-static const char *judge_load(const struct tsr_watched_pass *pass, uint32_t index, bool is_stored)
-{
-    const struct tsr_watched_plane *plane = &pass->planes[index];
-    const struct tsr_pass_description *description = pass->lowered->description;
-    const bool is_given = !description->is_dynamic || tsr_watched_layout(pass, index, 0);
-    if (!plane->watches_load || !is_given)
-        return NULL;
-    if (plane->loads_nothing_defined)
-        return "all that it loaded was undefined";
-    if (plane->load_was_read)
-        return NULL;
-    if (!is_stored)
-        return "nothing read or stored what it loaded";
-    tsr_foreach_layer (layer, pass, plane->views_begun) {
-        if (tsr_shadow_has_undefined(&plane->second[layer], pass->plan.area))
-            return NULL;
-    }
-    return "every texel was overwritten before anything read it";
-}
-
-/* What becomes of a store is only known later. Until then, each subresource that it wrote holds its number. */
-static void follow_store(struct tsr_capture *capture, const struct tsr_watched_pass *pass,
-                         const struct tsr_watched_plane *plane, struct tsr_text *subject)
-{
-    struct tsr_captured_store store = {.subject = *subject};
-    tsr_foreach_layer (layer, pass, plane->views_begun)
-        store.unsettled++;
-    tsr_text_add_bytes(&capture->stores, &store, sizeof store);
-    if (capture->stores.failed || !store.unsettled)
-        return;
-    *subject = (struct tsr_text){0};
-    tsr_foreach_layer (layer, pass, plane->views_begun) {
-        struct tsr_subresource *subresource = tsr_subresource_at(tsr_watched_place(plane, layer));
-        tsr_settle_store(pass->checker, subresource, false);
-        subresource->store = (uint32_t)(capture->stores.length / sizeof store);
-        subresource->was_read = false;
-    }
-}
-
-static void judge_ops(struct tsr_capture *capture, const struct tsr_watched_pass *pass, uint32_t index)
-{
-    const struct tsr_watched_plane *plane = &pass->planes[index];
-    const struct tsr_surface *surface = &pass->plan.planes[index].surface;
-    const bool is_stored = pass->lowered->origins[index].ops->store == VK_ATTACHMENT_STORE_OP_STORE;
-    if (!plane->views_begun)
-        return;
-    uint64_t bytes = 0;
-    tsr_foreach_layer (layer, pass, plane->views_begun)
-        bytes += tsr_rect_pixels(pass->plan.area) * surface->samples * tsr_format_of(surface->format)->block_size;
-    struct tsr_text subject = {0};
-    tsr_json_number(&subject, "pass", pass->site.pass);
-    tsr_json_number(&subject, "attachment", index);
-    tsr_json_place(&subject, plane->place);
-    tsr_json_number(&subject, "bytes", bytes);
-
-    const char *reason = judge_load(pass, index, is_stored);
-    if (reason)
-        tsr_capture_add_needless_op(capture, &subject, "load", reason);
-    if (is_stored && plane->written)
-        follow_store(capture, pass, plane, &subject);
-    else if (is_stored)
-        tsr_capture_add_needless_op(capture, &subject, "store", "the pass wrote nothing to it");
-    tsr_text_finish(&subject);
-}
-
 static void describe_figures(struct tsr_text *json, const struct tsr_watched_pass *pass,
                              const struct tsr_pass_report *report)
 {
@@ -269,13 +175,13 @@ static void describe_figures(struct tsr_text *json, const struct tsr_watched_pas
     tsr_json_number(json, "draws", pass->draw_count);
     tsr_json_number(json, "bytes_loaded", report->bytes_loaded);
     tsr_json_number(json, "bytes_stored", report->bytes_stored);
-    tsr_json_number(json, "spills", report->spills - TSR_MIN(report->spills, pass->added_spills));
+    tsr_json_number(json, "spills", report->spills);
 }
 
-void tsr_capture_end_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass,
-                          const struct tsr_pass_report *report)
+void tsr_capture_end_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass)
 {
-    const double duration = (double)(tsr_time_now() - capture->pass_start_time) / 1000;
+    const struct tsr_pass_report *report = &capture->figures;
+    const double duration = (double)(capture->pass_end_time - capture->pass_start_time) / 1000;
     char copy[TSR_LABELS_SIZE], name[TSR_LABELS_SIZE + 32];
     const char *labels[TSR_MAX_LABELS];
     const uint32_t label_count = tsr_split_labels(pass->site.labels, copy, labels);
@@ -301,9 +207,8 @@ void tsr_capture_end_pass(struct tsr_capture *capture, const struct tsr_watched_
     tsr_json_open(&json, "attachments", '[');
     for (uint32_t i = 0; i < pass->plan.plane_count; i++) {
         describe_plane(capture, &json, pass, i);
-        judge_ops(capture, pass, i);
+        tsr_capture_judge_ops(capture, pass, i);
     }
-    free(capture->before);
     tsr_json_close(&json, ']');
     tsr_json_open(&json, "subpasses", '[');
     for (uint32_t i = 0; i <= pass->subpass; i++)

@@ -353,10 +353,12 @@ void tsr_check_end_pass(struct tsr_executor *executor, const struct tsr_pass_rep
     struct tsr_checker *checker = executor->device->checker;
     struct tsr_watched_pass *pass = checker->scope.pass;
     pthread_mutex_lock(&checker->lock);
+    if (pass->is_captured)
+        tsr_capture_drawn_pass(checker->capture, pass, report);
     store_planes(pass, true);
     step_layouts(pass, NULL, LEAVE);
     if (pass->is_captured)
-        tsr_capture_end_pass(checker->capture, pass, report);
+        tsr_capture_end_pass(checker->capture, pass);
     release_pass(pass);
     tsr_close_scope(checker);
     pthread_mutex_unlock(&checker->lock);

@@ -79,6 +79,8 @@ class Capture(unittest.TestCase):
         self.assertEqual(read_png(self.folder / stencil["after"][0]["file"])[0], [(255,) * 3] * 20 + [(0,) * 3] * 20)
         self.assertEqual(stencil["after"][0]["white"], 7)
         self.assertEqual(picture["before"][0]["undefined_texels"], {"never-written": 40 * 24})
+        self.assertEqual(read_png(self.folder / depth["drawn"][0]["file"])[0], [(0,) * 3] * 20 + [(255,) * 3] * 20)
+        self.assertAlmostEqual(depth["drawn"][0]["black"], 0.5, places=6)
         self.assertEqual(depth["after"][0]["undefined_texels"], {"store-dont-care": 40 * 24})
         self.assertEqual(set(read_png(self.folder / depth["after"][0]["file"])[0]), {(20, 254, 254), (10, 127, 127)})
 
@@ -111,7 +113,7 @@ class Capture(unittest.TestCase):
         page = self.page()
         self.assertRegex(page, r'id="report-1">.*?undefined-test.*?href="#pass-3".*?href="#pass-1"')
         self.assertRegex(page, r'id="pass-3">.*?href="#report-1"')
-        self.assertEqual(page.count('src="data:image/png;base64,iVBOR'), 2 * (4 + 1 + 2))
+        self.assertEqual(page.count('src="data:image/png;base64,iVBOR'), 2 * (4 + 1 + 2) + 2)
         self.assertNotIn("The cap was hit", page)
 
     def test_the_cap_is_told_and_names_stay_text(self) -> None:

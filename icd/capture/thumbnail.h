@@ -3,7 +3,7 @@
 
 #include "icd/check/causes.h"
 
-struct tsr_picture {
+struct tsr_thumbnail {
     uint8_t *rgb; /* for the caller to free; NULL without memory */
     uint32_t width, height;
     /* The values that black and white stand for. Depth, stencil and integers are stretched to their range. */
@@ -13,5 +13,5 @@ struct tsr_picture {
 
 /* Shows sample 0, made smaller by a whole factor if it is large. Wherever a texel is undefined there are stripes in the
  * colour of the cause. */
-struct tsr_picture tsr_draw_picture(const struct tsr_surface *surface, uint32_t layer, const struct tsr_shadow *shadow,
-                                    const struct tsr_causes *causes);
+struct tsr_thumbnail tsr_draw_thumbnail(const struct tsr_surface *surface, uint32_t layer,
+                                        const struct tsr_shadow *shadow, const struct tsr_causes *causes);

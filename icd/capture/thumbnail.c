@@ -1,4 +1,4 @@
-#include "icd/capture/picture.h"
+#include "icd/capture/thumbnail.h"
 
 #include "formats/format.h"
 
@@ -8,7 +8,7 @@
 #define LONGEST_SIDE 640
 
 struct marker {
-    struct tsr_picture *picture;
+    struct tsr_thumbnail *picture;
     const struct tsr_causes *causes;
     uint32_t step;
     uint8_t *marks; /* for each pixel, 0 or the cause's kind plus one */
@@ -38,7 +38,7 @@ static void read_texel(const struct tsr_format *format, const uint8_t *texel, fl
     }
 }
 
-static void choose_range(struct tsr_picture *picture, const struct tsr_format *format, float lowest, float highest)
+static void choose_range(struct tsr_thumbnail *picture, const struct tsr_format *format, float lowest, float highest)
 {
     picture->white = 1;
     if (tsr_format_is_integer(format) && lowest <= highest) {
@@ -52,7 +52,7 @@ static void choose_range(struct tsr_picture *picture, const struct tsr_format *f
     }
 }
 
-static void paint(struct tsr_picture *picture, const uint8_t *marks, const float *values)
+static void paint(struct tsr_thumbnail *picture, const uint8_t *marks, const float *values)
 {
     const uint32_t stripe = TSR_MAX(TSR_MAX(picture->width, picture->height) / 64, 2);
     const double scale = UINT8_MAX / (picture->white - picture->black);
@@ -69,13 +69,13 @@ static void paint(struct tsr_picture *picture, const uint8_t *marks, const float
     }
 }
 
-struct tsr_picture tsr_draw_picture(const struct tsr_surface *surface, uint32_t layer, const struct tsr_shadow *shadow,
-                                    const struct tsr_causes *causes)
+struct tsr_thumbnail tsr_draw_thumbnail(const struct tsr_surface *surface, uint32_t layer,
+                                        const struct tsr_shadow *shadow, const struct tsr_causes *causes)
 {
     const struct tsr_format *format = tsr_format_of(tsr_format_without_srgb(surface->format));
     const uint32_t step = tsr_divide_up(TSR_MAX(surface->width, surface->height), LONGEST_SIDE);
-    struct tsr_picture picture = {.width = tsr_divide_up(surface->width, step),
-                                  .height = tsr_divide_up(surface->height, step)};
+    struct tsr_thumbnail picture = {.width = tsr_divide_up(surface->width, step),
+                                    .height = tsr_divide_up(surface->height, step)};
     const size_t count = (size_t)picture.width * picture.height;
     struct marker marker = {&picture, causes, step, calloc(count, 1)};
     float *values = malloc(3 * count * sizeof *values), lowest = INFINITY, highest = -INFINITY;
