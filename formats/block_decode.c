@@ -10,11 +10,11 @@ static VkFormat decoded_format(const struct tsr_format *format)
 {
     if (tsr_format_is_srgb(format))
         return VK_FORMAT_R8G8B8A8_SRGB;
-    if (tsr_format_is_float(format))
+    if (tsr_format_is_float(format) || format->layout == TSR_LAYOUT_ASTC)
         return VK_FORMAT_R16G16B16A16_SFLOAT;
     if (format->component_count <= 2)
         return format->numeric == TSR_NUMERIC_SNORM ? VK_FORMAT_R16G16_SNORM : VK_FORMAT_R16G16_UNORM;
-    return format->layout == TSR_LAYOUT_ASTC ? VK_FORMAT_R16G16B16A16_UNORM : VK_FORMAT_R8G8B8A8_UNORM;
+    return VK_FORMAT_R8G8B8A8_UNORM;
 }
 
 VkFormat tsr_decoded_format(VkFormat compressed)

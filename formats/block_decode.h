@@ -9,8 +9,7 @@
 /* The uncompressed format of decoded texels, which take 4 or 8 bytes:
  *   R8G8B8A8_SRGB          every sRGB format
  *   R16G16_UNORM or SNORM  BC4, BC5 and EAC; G is 0 where the block has only R
- *   R16G16B16A16_SFLOAT    BC6H
- *   R16G16B16A16_UNORM     ASTC UNORM
+ *   R16G16B16A16_SFLOAT    BC6H and ASTC UNORM
  *   R8G8B8A8_UNORM         the rest
  * Alpha is 1 where the block has none. */
 VkFormat tsr_decoded_format(VkFormat compressed);

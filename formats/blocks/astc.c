@@ -310,6 +310,16 @@ static bool is_valid_constant(const struct block *block)
     return field(block, 0, 10) == 0x1fc && (unbounded || ordered);
 }
 
+/* The specification's decode_float16: 65535 is 1, and the rest are 65536ths rounded toward zero. */
+static __m128i as_halves(__m128i values)
+{
+    const int32_t dropped_bits = 13, rebias = (127 - 15 + 16) << 10, smallest_normal = 4;
+    values = _mm_sub_epi32(values, _mm_cmpeq_epi32(values, _mm_set1_epi32(UINT16_MAX)));
+    const __m128i floats = _mm_castps_si128(_mm_cvtepi32_ps(values));
+    const __m128i normal = _mm_sub_epi32(_mm_srli_epi32(floats, dropped_bits), _mm_set1_epi32(rebias));
+    return _mm_blendv_epi8(normal, _mm_slli_epi32(values, 8), _mm_cmplt_epi32(values, _mm_set1_epi32(smallest_normal)));
+}
+
 void tsr_decode_astc(const uint8_t *bytes, uint32_t width, uint32_t height, bool srgb, tsr_block_texel *texels)
 {
     struct block block = {.bits = tsr_load_block(bytes), .width = width, .height = height};
@@ -317,7 +327,9 @@ void tsr_decode_astc(const uint8_t *bytes, uint32_t width, uint32_t height, bool
     if (constant || !decode_weighted(&block, srgb, texels))
         for (uint32_t i = 0; i < width * height; i++)
             memcpy(texels[i], constant ? (const void *)(bytes + 8) : error_color, sizeof *texels);
-    for (uint32_t i = 0; srgb && i < width * height; i++)
-        for (uint32_t c = 0; c < 4; c++)
-            texels[i][c] >>= 8;
+    for (uint32_t i = 0; i < width * height; i++) {
+        const __m128i wide = _mm_cvtepu16_epi32(_mm_loadl_epi64((const __m128i *)texels[i]));
+        const __m128i result = srgb ? _mm_srli_epi32(wide, 8) : as_halves(wide);
+        _mm_storel_epi64((__m128i *)texels[i], _mm_packus_epi32(result, result));
+    }
 }

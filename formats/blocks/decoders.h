@@ -15,7 +15,7 @@ void tsr_decode_bc7(const uint8_t *block, tsr_block_texel *texels);
 void tsr_decode_etc2(const uint8_t *block, bool has_transparency, tsr_block_texel *texels);
 /* Half floats. */
 void tsr_decode_bc6h(const uint8_t *block, bool is_signed, tsr_block_texel *texels);
-/* 8 bits for sRGB, otherwise 16. */
+/* 8 bits for sRGB, otherwise half floats. */
 void tsr_decode_astc(const uint8_t *bytes, uint32_t width, uint32_t height, bool srgb, tsr_block_texel *texels);
 
 /* These write one component. */

@@ -155,19 +155,19 @@ static void linear_astc_refines_srgb_astc(TSR_UNUSED void **state)
         memcpy(srgb.block, linear.block, sizeof srgb.block);
         decode(VK_FORMAT_ASTC_8x6_SRGB_BLOCK, &srgb);
         for (uint32_t i = 0; i < 4 * linear.count; i++)
-            assert_float_equal(component_of(&linear, i / 4, i % 4), component_of(&srgb, i / 4, i % 4), 1 / 255.0F);
+            assert_float_equal(component_of(&linear, i / 4, i % 4), component_of(&srgb, i / 4, i % 4), 1.2F / 255);
     }
 }
 
 static void astc_void_extents_hold_one_color(TSR_UNUSED void **state)
 {
     struct decoded decoded = {
-        .block = {0xfc, 0xfd, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x34, 0x12, 0x78, 0x56, 0xbc, 0x9a, 0xf0, 0xde}};
+        .block = {0xfc, 0xfd, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x03, 0x00, 0x1f, 0x80, 0xfe, 0xff, 0xff, 0xff}};
     decode(VK_FORMAT_ASTC_5x4_UNORM_BLOCK, &decoded);
     for (uint32_t i = 0; i < decoded.count; i++)
-        assert_memory_equal(decoded.texels + 8 * i, ((uint16_t[]){0x1234, 0x5678, 0x9abc, 0xdef0}), 8);
+        assert_memory_equal(decoded.texels + 8 * i, ((uint16_t[]){0x0300, 0x3800, 0x3bff, 0x3c00}), 8);
     decode(VK_FORMAT_ASTC_5x4_SRGB_BLOCK, &decoded);
-    assert_memory_equal(decoded.texels, ((uint8_t[]){0x12, 0x56, 0x9a, 0xde}), 4);
+    assert_memory_equal(decoded.texels, ((uint8_t[]){0, 0x80, 0xff, 0xff}), 4);
 
     decoded.block[1] |= 2; /* HDR, which the LDR profile shows as magenta */
     decode(VK_FORMAT_ASTC_5x4_SRGB_BLOCK, &decoded);
