@@ -133,9 +133,10 @@ static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef
     /* The check would take longer than the quick generator, so it is only for those who debug an emitter. */
     VkResult result =
         routine->jit->settings.dump_folder[0] ? verify(routine, LLVMGetGlobalParent(function)) : VK_SUCCESS;
+    const struct tsr_loop_observer observer = {tsr_routine_note_loops, (void *)routine};
     LLVMValueRef obstacle = NULL;
     if (result == VK_SUCCESS)
-        result = tsr_quick_compile(function, &code->quick, &obstacle);
+        result = tsr_quick_compile(function, &observer, &code->quick, &obstacle);
     code->entry = code->quick.entry;
     if (result != VK_ERROR_FEATURE_NOT_PRESENT)
         return result;

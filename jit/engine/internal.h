@@ -39,7 +39,8 @@ struct tsr_routine {
     struct tsr_job jobs[TSR_TIER_COUNT];
     void *_Atomic entry;
     atomic_bool is_optimized;
-    _Atomic uint64_t work;
+    atomic_bool is_prepared;            /* by tsr_routine_prepare, so no variant takes its place */
+    _Atomic uint64_t work, looped_work; /* as its callers foresee it, and as its quick code has counted it */
     _Alignas(16) unsigned char keys[];
 };
 
@@ -61,6 +62,9 @@ struct tsr_jit {
 };
 
 void tsr_routine_release_locked(struct tsr_routine *routine);
+
+/* A tsr_loop_observer's report. */
+void tsr_routine_note_loops(void *routine, uint64_t passes);
 
 /* Queues the job unless it has begun. False if there is no thread to run it. */
 bool tsr_job_start(struct tsr_job *job);

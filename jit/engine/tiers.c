@@ -1,7 +1,8 @@
 /* When a routine is worth optimising.
  *
  * Both the time that LLVM takes and the time that its code saves on each vector grow with a routine's length, so the
- * break-even point is about the same number of vectors for every routine without loops. */
+ * break-even point is about the same number of vectors for every routine. Callers cannot foresee a
+ * shader's loops, so quick code counts those as it runs. */
 #include "base/util.h"
 #include "jit/engine/internal.h"
 
@@ -19,9 +20,21 @@ enum tsr_heat tsr_routine_add_work(struct tsr_routine *routine, uint64_t work)
         work = TSR_MIN(work, HOT_WORK);
         done = atomic_fetch_add_explicit(&routine->work, work, memory_order_relaxed) + work;
     }
+    done = TSR_MAX(done, atomic_load_explicit(&routine->looped_work, memory_order_relaxed));
     if (done >= HOT_WORK)
         return TSR_HEAT_HOT;
     return done >= WARM_WORK ? TSR_HEAT_WARM : TSR_HEAT_COLD;
+}
+
+/* This runs on a worker, perhaps early in a long dispatch, which then ends on better code. */
+void tsr_routine_note_loops(void *context, uint64_t passes)
+{
+    struct tsr_routine *routine = context;
+    if (!routine->is_prepared || routine->jit->settings.tier != TSR_TIER_AUTO || routine->looped_work >= HOT_WORK)
+        return;
+    uint64_t before = atomic_fetch_add_explicit(&routine->looped_work, passes, memory_order_relaxed);
+    if (before < WARM_WORK && before + passes >= WARM_WORK)
+        tsr_job_start(&routine->jobs[TSR_OPTIMIZED]);
 }
 
 static struct tsr_job *first_job(struct tsr_routine *routine)
@@ -62,6 +75,7 @@ VkResult tsr_routine_prepare(struct tsr_routine *routine, uint64_t work)
     VkResult result = tsr_routine_make_runnable(routine);
     if (result != VK_SUCCESS)
         return result;
+    atomic_store_explicit(&routine->is_prepared, true, memory_order_relaxed);
     /* Should this fail, it has said why, and the routine still has code that is right. */
     (void)tsr_routine_optimize(routine, tsr_routine_add_work(routine, work));
     return VK_SUCCESS;

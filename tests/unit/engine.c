@@ -15,7 +15,7 @@
 
 #define MUCH_WORK (UINT64_C(1) << 40)
 
-enum twist { PLAIN, NEEDS_LLVM, FAILS };
+enum twist { PLAIN, LOOPS, NEEDS_LLVM, FAILS };
 
 struct key {
     uint32_t factor, twist;
@@ -33,6 +33,11 @@ static void emit_product(struct tsr_builder *b, const struct tsr_routine_source 
         return;
     }
     tsr_value x = tsr_load(b, b->i32, tsr_parameter(b, 0));
+    if (key->twist == LOOPS) {
+        struct tsr_loop loop = tsr_for(b, tsr_int(b, 0), x, tsr_int(b, 1));
+        tsr_store(b, tsr_parameter(b, 0), loop.index);
+        tsr_end_for(b, &loop);
+    }
     if (key->twist == NEEDS_LLVM)
         x = tsr_uresize(b, x, LLVMInt128TypeInContext(b->context));
     tsr_store(b, tsr_parameter(b, 0), tsr_uresize(b, tsr_mul(b, x, tsr_int_like(x, key->factor)), b->i32));
@@ -105,6 +110,24 @@ static void warm_routine_is_optimized_in_the_background(TSR_UNUSED void **state)
     assert_int_equal(call(*tsr_routine_entry(routine), 2), 10);
     tsr_routine_release(routine);
     tsr_jit_destroy(jit);
+}
+
+static void long_loops_count_as_work(TSR_UNUSED void **state)
+{
+    for (uint32_t threads = 1; threads <= 2; threads++) {
+        struct tsr_jit *jit = create_engine(threads, TSR_TIER_AUTO);
+        struct tsr_routine *routine = request(jit, 5, LOOPS);
+        use(jit, 5, LOOPS, 1);
+        assert_int_equal(tsr_routine_add_work(routine, 1), TSR_HEAT_COLD);
+        assert_int_equal(call(*tsr_routine_entry(routine), 5000000), 25000000);
+        if (threads == 1)
+            use(jit, 5, LOOPS, 1);
+        while (threads > 1 && !tsr_routine_is_optimized(routine))
+            usleep(1000);
+        assert_true(tsr_routine_is_optimized(routine));
+        tsr_routine_release(routine);
+        tsr_jit_destroy(jit);
+    }
 }
 
 static void setting_picks_one_tier(TSR_UNUSED void **state)
@@ -204,6 +227,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(work_brings_better_code_and_old_code_stays),
         cmocka_unit_test(warm_routine_is_optimized_in_the_background),
+        cmocka_unit_test(long_loops_count_as_work),
         cmocka_unit_test(setting_picks_one_tier),
         cmocka_unit_test(llvm_takes_what_the_quick_generator_refuses),
         cmocka_unit_test(failure_is_a_result_and_is_remembered),

@@ -198,7 +198,7 @@ static void refusal_names_the_obstacle(TSR_UNUSED void **state)
     tsr_end_entry(b);
     tsr_builder_finish(b);
     struct tsr_quick_code code;
-    assert_int_equal(tsr_quick_compile(b->function, &code, &obstacle), VK_ERROR_FEATURE_NOT_PRESENT);
+    assert_int_equal(tsr_quick_compile(b->function, NULL, &code, &obstacle), VK_ERROR_FEATURE_NOT_PRESENT);
     assert_ptr_equal(obstacle, too_wide);
     LLVMContextDispose(b->context);
 }

@@ -7,12 +7,16 @@
 #include <llvm/Config/llvm-config.h>
 #include <stdlib.h>
 
+/* A call that ran fewer instructions in loops is not worth the report. */
+#define MIN_REPORTED_INSTRUCTIONS 16384
+
 struct block {
     LLVMBasicBlockRef ir;
     uint32_t unvisited_successors;
     uint32_t entrances; /* the edges that lead here */
     struct block *parent;
     struct block *next; /* in the code */
+    uint32_t position;  /* of its first instruction, from 1; 0 until it is translated */
 };
 
 /* A block's index is its label. */
@@ -20,6 +24,9 @@ struct walk {
     struct tsr_translator translator;
     struct block *blocks;
     uint32_t block_count;
+    uint32_t position, instruction_count;
+    const struct tsr_loop_observer *observer;
+    struct tsr_term loop_counter; /* its address */
 };
 
 static uint32_t label_of(const struct walk *walk, LLVMBasicBlockRef block)
@@ -34,7 +41,7 @@ static struct block *discover(struct walk *walk, LLVMBasicBlockRef ir, struct bl
         tsr_program_refuse(walk->translator.program);
     tsr_translator_bind(&walk->translator, ir, (struct tsr_term){.node = walk->block_count});
     struct block *block = &walk->blocks[walk->block_count++];
-    *block = (struct block){ir, terminator ? LLVMGetNumSuccessors(terminator) : 0, 1, parent, NULL};
+    *block = (struct block){ir, terminator ? LLVMGetNumSuccessors(terminator) : 0, .entrances = 1, .parent = parent};
     return block;
 }
 
@@ -105,6 +112,31 @@ static LLVMValueRef case_value(LLVMValueRef instruction, uint32_t successor)
 #endif
 }
 
+/* An edge that leads back stands for all the instructions that it leaps over. */
+static void count_loop(struct walk *walk, LLVMBasicBlockRef target)
+{
+    struct tsr_program *p = walk->translator.program;
+    uint32_t head = walk->blocks[label_of(walk, target)].position;
+    if (!walk->observer || !head)
+        return;
+    struct tsr_term count = tsr_lower_load(p, TSR_NO_TERM.shape, walk->loop_counter, 0);
+    tsr_lower_store(p, tsr_lower_with_constant(p, LLVMAdd, count, walk->position + 1 - head), walk->loop_counter, 0);
+}
+
+static void report_loops(struct walk *walk)
+{
+    struct tsr_program *p = walk->translator.program;
+    const struct tsr_shape word = TSR_NO_TERM.shape;
+    uint32_t done = p->label_count++;
+    struct tsr_term count = tsr_lower_load(p, word, walk->loop_counter, 0);
+    struct tsr_term least = tsr_lower_constant(p, word, MIN_REPORTED_INSTRUCTIONS);
+    tsr_lower_jump_if(p, tsr_lower_compare(p, LLVMIntULT, count, least), true, done);
+    const struct tsr_term arguments[] = {tsr_lower_constant(p, word, (uintptr_t)walk->observer->context),
+                                         tsr_lower_with_constant(p, LLVMUDiv, count, walk->instruction_count)};
+    tsr_lower_call(p, tsr_lower_constant(p, word, (uintptr_t)walk->observer->report), word, arguments, 2);
+    tsr_lower_label(p, done, true);
+}
+
 static void translate_terminator(struct walk *walk, const struct block *block, LLVMValueRef terminator)
 {
     struct tsr_translator *t = &walk->translator;
@@ -114,11 +146,15 @@ static void translate_terminator(struct walk *walk, const struct block *block, L
     if (!count) {
         if (LLVMGetNumOperands(terminator))
             tsr_program_refuse(p);
+        if (opcode == LLVMRet && walk->observer)
+            report_loops(walk);
         tsr_program_add(p, &(struct tsr_node){.kind = opcode == LLVMRet ? TSR_NODE_RETURN : TSR_NODE_TRAP});
         return;
     }
-    for (uint32_t i = 0; i < count; i++)
+    for (uint32_t i = 0; i < count; i++) {
         write_phis(t, block->ir, LLVMGetSuccessor(terminator, i));
+        count_loop(walk, LLVMGetSuccessor(terminator, i));
+    }
 
     LLVMBasicBlockRef following = block->next ? block->next->ir : NULL;
     if (opcode == LLVMSwitch) {
@@ -146,10 +182,11 @@ static bool continues(const struct block *previous, const struct block *block)
            !LLVMIsASwitchInst(LLVMGetBasicBlockTerminator(previous->ir));
 }
 
-static void translate_block(struct walk *walk, const struct block *block)
+static void translate_block(struct walk *walk, struct block *block)
 {
     struct tsr_translator *t = &walk->translator;
     LLVMValueRef terminator = LLVMGetLastInstruction(block->ir);
+    block->position = ++walk->position;
     for (t->instruction = LLVMGetFirstInstruction(block->ir); t->instruction != terminator;
          t->instruction = LLVMGetNextInstruction(t->instruction)) {
         LLVMOpcode opcode = LLVMGetInstructionOpcode(t->instruction);
@@ -157,6 +194,7 @@ static void translate_block(struct walk *walk, const struct block *block)
             opcode == LLVMPHI ? read_phi(t, t->instruction) : tsr_translate_instruction(t, t->instruction, opcode);
         if (t->program->status != VK_SUCCESS)
             return;
+        walk->position++;
         if (term.node)
             tsr_translator_bind(t, t->instruction, term);
     }
@@ -175,15 +213,18 @@ static void read_parameters(struct tsr_translator *t, LLVMValueRef function)
     }
 }
 
-LLVMValueRef tsr_translate_function(struct tsr_program *program, LLVMValueRef function, uint32_t instruction_count)
+LLVMValueRef tsr_translate_function(struct tsr_program *program, LLVMValueRef function, uint32_t instruction_count,
+                                    const struct tsr_loop_observer *observer)
 {
-    struct walk walk = {.translator.program = program};
+    struct walk walk = {.translator.program = program, .instruction_count = instruction_count, .observer = observer};
     program->label_count = LLVMCountBasicBlocks(function);
     walk.blocks = malloc(program->label_count * sizeof *walk.blocks);
     if (walk.blocks && tsr_translator_reserve(&walk.translator, instruction_count + instruction_count / 8)) {
         order_blocks(&walk, function);
         read_parameters(&walk.translator, function);
-        for (const struct block *previous = NULL, *block = walk.blocks; block && program->status == VK_SUCCESS;
+        walk.loop_counter = tsr_lower_stack_bytes(program, sizeof(uint64_t), sizeof(uint64_t));
+        tsr_lower_store(program, tsr_lower_constant(program, TSR_NO_TERM.shape, 0), walk.loop_counter, 0);
+        for (struct block *previous = NULL, *block = walk.blocks; block && program->status == VK_SUCCESS;
              previous = block, block = block->next) {
             tsr_lower_label(program, (uint32_t)(block - walk.blocks), previous && !continues(previous, block));
             translate_block(&walk, block);

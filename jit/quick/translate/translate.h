@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jit/quick/lower/lower.h"
+#include "jit/quick/quick.h"
 
 /* What is known about an LLVM value. For a block, `term.node` is its label; for an intrinsic, its place in a table. */
 struct tsr_known_value {
@@ -34,4 +35,5 @@ struct tsr_term tsr_translate_instruction(struct tsr_translator *t, LLVMValueRef
 struct tsr_term tsr_translate_intrinsic(struct tsr_translator *t, LLVMValueRef call, LLVMValueRef callee);
 
 /* blocks.c. On a refusal, gives the instruction that was in the way, if one was. */
-LLVMValueRef tsr_translate_function(struct tsr_program *program, LLVMValueRef function, uint32_t instruction_count);
+LLVMValueRef tsr_translate_function(struct tsr_program *program, LLVMValueRef function, uint32_t instruction_count,
+                                    const struct tsr_loop_observer *observer);

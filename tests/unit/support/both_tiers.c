@@ -90,6 +90,10 @@ static void compare(const struct tiers_routine *routine, routine_entry *quick, r
     }
 }
 
+static void ignore_loops(TSR_UNUSED void *context, TSR_UNUSED uint64_t passes)
+{
+}
+
 void tiers_expect_same(struct tiers_routine *routine, tsr_type element, uint32_t runs)
 {
     struct tsr_builder *b = &routine->builder;
@@ -100,7 +104,8 @@ void tiers_expect_same(struct tiers_routine *routine, tsr_type element, uint32_t
 
     struct tsr_quick_code quick;
     LLVMValueRef obstacle;
-    if (tsr_quick_compile(b->function, &quick, &obstacle) != VK_SUCCESS)
+    if (tsr_quick_compile(b->function, &(struct tsr_loop_observer){ignore_loops, NULL}, &quick, &obstacle) !=
+        VK_SUCCESS)
         fail_msg("The quick generator refused %s", obstacle ? LLVMPrintValueToString(obstacle) : "the routine");
 
     struct tsr_object_code object;
