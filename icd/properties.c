@@ -11,7 +11,7 @@
 #define MAX_DYNAMIC_OF_ONE_TYPE (TSR_MAX_DYNAMIC_BUFFERS / 2)
 #define MAX_INLINE_BLOCKS 32
 #define MAX_COMPONENTS (TSR_MAX_LOCATIONS * 4)
-#define MAX_INVOCATIONS 1024
+#define MAX_INVOCATIONS TSR_MAX_WORKGROUP_INVOCATIONS
 
 static const struct tsr_properties fixed_properties = {
     /* Tessera has no registered vendor or driver ID and is not certified, so those fields are zero. */
@@ -30,7 +30,7 @@ static const struct tsr_properties fixed_properties = {
     .maxImageArrayLayers = TSR_MAX_LAYERS,
     .maxTexelBufferElements = 1 << 27,
     .maxUniformBufferRange = 1 << 16,
-    .maxStorageBufferRange = 1 << 30,
+    .maxStorageBufferRange = TSR_MAX_BUFFER_RANGE,
     .maxBufferSize = TSR_MAX_ALLOCATION_SIZE,
     .maxMemoryAllocationSize = TSR_MAX_ALLOCATION_SIZE,
     .maxMemoryAllocationCount = UINT32_MAX,

@@ -59,6 +59,16 @@ struct transfer {
     bool is_store;
 };
 
+/* The first offset at which `size` bytes do not fit. */
+static tsr_ref bound_of(struct tsr_spirv *s, tsr_ref range, uint32_t size)
+{
+    /* Working inside the test of an index keeps the arithmetic scalar, and common to all accesses. */
+    bool is_tested = range->op == IR_SELECT && range->operands[2]->op == IR_CONSTANT && !range->operands[2]->immediate;
+    tsr_ref bound =
+        with_bits(s, IR_SUB, with_bits(s, IR_UMAX, is_tested ? range->operands[1] : range, size - 1), size - 1);
+    return is_tested ? choose(s, range->operands[0], bound, range->operands[2]) : bound;
+}
+
 /* Fills in the address, offset and bound of an access. */
 static void locate(struct tsr_spirv *s, const struct spirv_value *pointer, uint32_t offset, uint32_t size,
                    tsr_ref operands[3])
@@ -71,7 +81,7 @@ static void locate(struct tsr_spirv *s, const struct spirv_value *pointer, uint3
         return;
     }
     operands[1] = with_bits(s, IR_ADD, pointer->leaves[SPIRV_OFFSET], offset);
-    operands[2] = with_bits(s, IR_SUB, with_bits(s, IR_UMAX, pointer->leaves[SPIRV_SIZE], size - 1), size - 1);
+    operands[2] = bound_of(s, pointer->leaves[SPIRV_SIZE], size);
 }
 
 static void move_scalars(struct tsr_spirv *s, struct transfer *transfer, enum tsr_ir_type type, uint32_t count,

@@ -201,6 +201,18 @@ uint32_t tsr_spirv_element_pitch(const struct spirv_type *type, SpvStorageClass 
     return is_strided ? layout.stride : tsr_ir_bits(type->scalar) / 8;
 }
 
+/* An index so large that its offset could wrap round into the buffer leaves the pointer with no bytes to reach. */
+static void advance_in_memory(struct tsr_spirv *s, struct spirv_value *pointer, tsr_ref index, uint32_t pitch)
+{
+    SpvStorageClass storage = pointer->type->storage;
+    advance(s, pointer, index, pitch);
+    if (!pitch || (storage != SpvStorageClassStorageBuffer && storage != SpvStorageClassUniform))
+        return;
+    index = convert(s, TSR_MAX(index->type, IR_I32), index);
+    tsr_ref is_near = with_bits(s, IR_ULE, index, TSR_MAX_BUFFER_RANGE / pitch);
+    pointer->leaves[SPIRV_SIZE] = choose(s, is_near, pointer->leaves[SPIRV_SIZE], constant32(s, 0));
+}
+
 static uint32_t descriptors_in(const struct spirv_type *type)
 {
     uint32_t count = 1;
@@ -236,7 +248,7 @@ static const struct spirv_type *enter_element(struct tsr_spirv *s, struct spirv_
     else if (is_local_storage(storage))
         advance(s, pointer, index, type->element->leaf_count);
     else
-        advance(s, pointer, index, tsr_spirv_element_pitch(type, storage, pointer->layout));
+        advance_in_memory(s, pointer, index, tsr_spirv_element_pitch(type, storage, pointer->layout));
     if (pointer->picks_buffer && type->element->kind != SPIRV_ARRAY)
         enter_buffer(s, pointer);
     return type->element;

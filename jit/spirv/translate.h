@@ -8,7 +8,6 @@
 #define TSR_MAX_SPIRV_TYPE_DEPTH 255u
 #define TSR_MAX_SPIRV_VALUE_SIZE (1u << 20) /* scalars in one value or variable */
 
-#define TSR_MAX_WORKGROUP_INVOCATIONS 1024u
 #define TSR_MAX_WORKGROUP_MEMORY (1u << 20)
 
 /* Gives the entry point as one list, with its calls inlined, and fills in what the shader declares. */
