@@ -51,20 +51,18 @@ VkFormatFeatureFlags2 tsr_image_format_features(VkFormat format, VkImageTiling t
         return ycbcr_features(description);
 
     const bool integer = tsr_format_is_integer(description);
-    VkFormatFeatureFlags2 features = TRANSFERS | FEATURE(SAMPLED_IMAGE);
+    VkFormatFeatureFlags2 features = TRANSFERS | FEATURE(SAMPLED_IMAGE) | FEATURE(BLIT_SRC);
     if (!integer)
         features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX);
-    /* The specification and the conformance suite disagree on whether scaled texels are written as floats. */
-    if (tsr_format_is_scaled(description))
-        return features;
     if (tsr_format_is_compressed(description))
-        return features | FEATURE(BLIT_SRC);
+        return features;
 
-    features |= FEATURE(BLIT_SRC) | FEATURE(BLIT_DST);
+    features |= FEATURE(BLIT_DST);
     if (!tsr_format_is_color(description))
         return features | FEATURE(DEPTH_STENCIL_ATTACHMENT) |
                (tsr_format_has_depth(description) ? FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON) : 0);
-    features |= FEATURE(COLOR_ATTACHMENT) | (integer ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
+    if (!tsr_format_is_scaled(description))
+        features |= FEATURE(COLOR_ATTACHMENT) | (integer ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
     if (is_storable(description))
         features |= FEATURE(STORAGE_IMAGE) | WITHOUT_FORMAT;
     return features | (has_atomics(description) ? FEATURE(STORAGE_IMAGE_ATOMIC) : 0);

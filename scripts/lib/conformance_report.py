@@ -61,7 +61,7 @@ class Expectations:
     def problem(self, result: Result) -> str:
         """Says how the result differs from what is expected, if it does."""
         expected = next((status for pattern, status in self.statuses.items() if fnmatchcase(result.case, pattern)), "")
-        if result.status == expected or (result.good and not expected):
+        if result.status == expected or (result.good and result.case not in self.statuses):
             return ""
         return f"{result.status} ({result.reason})" + (f", but {expected} is expected" if expected else "")
 

@@ -183,6 +183,8 @@ static void colors_are_scaled_mirrored_and_converted(void **state)
     blit_at_random(*state, VK_FORMAT_R32G32B32_SFLOAT, VK_FORMAT_R8G8B8_SRGB);
     blit_at_random(*state, VK_FORMAT_R5G6B5_UNORM_PACK16, VK_FORMAT_R32G32B32A32_SFLOAT);
     blit_at_random(*state, VK_FORMAT_R16_SNORM, VK_FORMAT_B10G11R11_UFLOAT_PACK32);
+    blit_at_random(*state, VK_FORMAT_R8G8_SNORM, VK_FORMAT_R16G16_SSCALED);
+    blit_at_random(*state, VK_FORMAT_R8G8B8A8_USCALED, VK_FORMAT_R32G32B32A32_SFLOAT);
 }
 
 static void integers_are_clamped_to_the_target(void **state)

@@ -44,6 +44,7 @@ class Conformance(unittest.TestCase):
         expected = self.expect("dEQP-VK.mixed.f* Fail  # a reason\ndEQP-VK.mixed.a.pass Crash\n")
         self.assertEqual(self.run_script("dEQP-VK.mixed.fail", expected).returncode, 0)
         self.assertIn("but Crash is expected", self.run_script("dEQP-VK.mixed.a.pass", expected).stdout)
+        self.assertEqual(self.run_script("dEQP-VK.mixed.a.pass", self.expect("dEQP-VK.mixed.* Fail")).returncode, 0)
         too_few = self.run_script("dEQP-VK.mixed.unsupported", self.expect("sample 1 passes 1"))
         self.assertEqual(too_few.returncode, 1)
 
