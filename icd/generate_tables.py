@@ -134,9 +134,7 @@ def entry_point_row(registry: Registry, name: str) -> str:
 
 
 def entry_point_table(registry: Registry) -> str:
-    functions = sorted({function_name(registry, name) for name in registry.providers})
-    return ("".join(f"#pragma weak {function}\n" for function in functions)
-            + "const struct tsr_entry_point tsr_entry_points[] = {\n"
+    return ("const struct tsr_entry_point tsr_entry_points[] = {\n"
             + "".join(entry_point_row(registry, name) for name in sorted(registry.providers))
             + f"}};\nconst size_t tsr_entry_point_count = {len(registry.providers)};\n\n")
 

@@ -227,7 +227,11 @@ static bool lower_subpass(struct lowering *l)
     l->subpass->stencil = outputs[TSR_STENCIL_OUTPUT];
     for (uint32_t i = 0; i < source->input_count; i++) {
         for (uint32_t aspect = 0; aspect < TSR_ASPECT_COUNT; aspect++) {
+            uint32_t first_new = l->pass->plan.plane_count;
             uint32_t plane = attachment_plane(l, source->inputs[i].aspects[aspect], aspect);
+            /* Nothing will cover an aspect that starts as a mere input, so it shows what the image still holds. */
+            if (plane == first_new && l->planes[plane].load == TSR_LOAD_DISCARD)
+                l->planes[plane].load = TSR_LOAD_KEEP;
             l->lowered->input_planes[i][aspect] = lower_input(l, plane, outputs);
         }
     }
