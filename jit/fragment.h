@@ -95,9 +95,10 @@ struct tsr_fragment_job {
     const struct tsr_shader_resources *resources;
     struct tsr_thread *thread;
     const struct tsr_fragment_constants *constants;
-    const struct tsr_stamp *stamps;
-    uint64_t stamps_size;  /* bytes */
-    uint32_t sample_pitch; /* texels */
+    struct tsr_stamp *stamps;           /* which the routine may overwrite */
+    uint64_t stamps_size;               /* bytes */
+    uint32_t (*stamp_notes)[TSR_LANES]; /* scratch for each of the tile's stamps */
+    uint32_t sample_pitch;              /* texels */
     uint32_t layer, viewport_index, view_index;
     float min_depth, max_depth;
     /* With tsr_fragment_key.counts, the routine adds to each lane of these. */

@@ -34,6 +34,19 @@ enum tsr_interpolation {
 
 enum tsr_interpolant_place { TSR_AT_CENTROID, TSR_AT_SAMPLE, TSR_AT_OFFSET };
 
+/* What a fragment shader needs of the other lanes in its vector. */
+enum tsr_lane_coupling {
+    TSR_LANES_APART,
+    TSR_LANES_IN_QUADS,
+    TSR_LANES_IN_PLACE, /* it can tell which fragments share a vector, or reads what lies under them */
+};
+
+#define TSR_MAX_FRAGMENT_BUILTINS 16
+
+struct tsr_shader_builtin {
+    uint32_t builtin, component;
+};
+
 struct tsr_shader_info {
     VkShaderStageFlagBits stage;
     struct tsr_hash hash; /* of all that the emitted code depends on */
@@ -50,7 +63,11 @@ struct tsr_shader_info {
         uint32_t input_attachment_count;
         bool early_tests, post_depth_coverage;
         bool discards;
-        bool per_sample; /* uses SampleId, SamplePosition or a Sample input */
+        enum tsr_lane_coupling coupling;
+        uint32_t cost; /* about how many instructions it has */
+        struct tsr_shader_builtin builtins[TSR_MAX_FRAGMENT_BUILTINS];
+        uint32_t builtin_count; /* all that it reads, unless its lanes are in place */
+        bool per_sample;        /* uses SampleId, SamplePosition or a Sample input */
     } fragment;
     struct {
         uint32_t input_vertices; /* 1, 2, 3, 4 or 6 */

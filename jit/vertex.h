@@ -10,8 +10,18 @@
 #define TSR_ROW_SIZE (TSR_LANES * sizeof(uint32_t))
 #define TSR_MAX_CORNERS 6
 
-/* The rasterizer fills these first rows of a block of varyings. X and Y are integers, in subpixels. */
-enum tsr_header_row { TSR_ROW_X, TSR_ROW_Y, TSR_ROW_DEPTH, TSR_ROW_INVERSE_W, TSR_HEADER_ROWS };
+/* The rasterizer fills the first rows of a block of varyings with one of these for each vertex. */
+struct tsr_vertex_header {
+    int32_t x, y; /* subpixels */
+    float depth, inverse_w;
+};
+#define TSR_HEADER_ROWS ((uint32_t)(sizeof(struct tsr_vertex_header) / sizeof(uint32_t)))
+
+/* Blocks are aligned to a row. */
+static inline const struct tsr_vertex_header *tsr_vertex_header(const float *vertex)
+{
+    return (const void *)((const char *)vertex + (uintptr_t)vertex % TSR_ROW_SIZE * (TSR_HEADER_ROWS - 1));
+}
 
 /* A stage writes two blocks, with their rows in slot order. A slot that the shader does not write is zero. */
 struct tsr_output_layout {

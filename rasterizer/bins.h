@@ -29,6 +29,13 @@ struct tsr_tile_area {
     uint8_t x0, y0, x1, y1;
 };
 
+static inline struct tsr_tile_area tsr_tile_area_union(struct tsr_tile_area a, struct tsr_tile_area b)
+{
+    __m128i first = _mm_loadu_si32(&a), second = _mm_loadu_si32(&b);
+    _mm_storeu_si32(&a, _mm_blend_epi16(_mm_min_epu8(first, second), _mm_max_epu8(first, second), 2));
+    return a;
+}
+
 /* It holds for the entries up to the next one. */
 struct tsr_marker {
     const void *null;
@@ -100,28 +107,12 @@ static inline void tsr_bin_push(struct tsr_bins *bins, uint32_t tile, const unio
         slot->vertices[i] = entry->vertices[i];
     slot->id = entry->id;
     slot->area = area;
-    bin->area = (struct tsr_tile_area){TSR_MIN(bin->area.x0, area.x0), TSR_MIN(bin->area.y0, area.y0),
-                                       TSR_MAX(bin->area.x1, area.x1), TSR_MAX(bin->area.y1, area.y1)};
+    bin->area = tsr_tile_area_union(bin->area, area);
 }
 
 /* Adds the entry to each tile that `rect` and the edges leave a pixel of. The rectangle lies in the grid's area. */
 void tsr_bin_everywhere(struct tsr_bins *bins, const union tsr_entry *entry, struct tsr_rect rect,
                         const struct tsr_edge *edges, uint32_t edge_count);
-
-/* The short way for a rectangle within one tile. It does nothing, and says so, for any other. */
-static inline bool tsr_bin_if_small(struct tsr_bins *bins, const union tsr_entry *entry, struct tsr_rect rect)
-{
-    const struct tsr_grid *grid = &bins->grid;
-    uint32_t column = (uint32_t)(rect.x0 - grid->x) >> TSR_TILE_WIDTH_BITS;
-    uint32_t row = (uint32_t)(rect.y0 - grid->y) >> grid->height_bits;
-    int32_t x = grid->x + (int32_t)(column << TSR_TILE_WIDTH_BITS), y = grid->y + (int32_t)(row << grid->height_bits);
-    if (rect.x1 - x > TSR_TILE_WIDTH || rect.y1 - y > 1 << grid->height_bits)
-        return false;
-    tsr_bin_push(bins, row * grid->columns + column, entry,
-                 (struct tsr_tile_area){(uint8_t)(rect.x0 - x), (uint8_t)(rect.y0 - y), (uint8_t)(rect.x1 - x),
-                                        (uint8_t)(rect.y1 - y)});
-    return true;
-}
 
 /* Reads one worker's bin. `entry` is NULL at the end. */
 struct tsr_bin_reader {

@@ -1,9 +1,8 @@
 /* Edge functions and interpolation planes, from vertices in subpixels. */
 #pragma once
 
+#include "rasterizer/four_ints.h"
 #include "rasterizer/state/setup.h"
-
-#include <smmintrin.h>
 
 #define TSR_MAX_EDGES 4
 

@@ -36,7 +36,7 @@ static void dither(const struct color_write *w, tsr_value color[4])
 {
     static const int32_t even_rows[TSR_LANES] = {0, 8, 12, 4, 2, 10, 14, 6};
     struct tsr_builder *b = w->f->b;
-    tsr_value is_odd = tsr_ne(b, tsr_and(b, TSR_STAMP_PLACE(w->f, y), tsr_int(b, TSR_STAMP_HEIGHT)), tsr_int(b, 0));
+    tsr_value is_odd = tsr_ne(b, tsr_and(b, w->f->place.y, tsr_int(b, TSR_STAMP_HEIGHT)), tsr_int(b, 0));
     tsr_value rank = tsr_xor(b, tsr_ints(b, even_rows), tsr_select(b, is_odd, tsr_int(b, 3), tsr_int(b, 0)));
     tsr_value offset = tsr_sub(b, tsr_to_float(b, rank), tsr_float(b, 7.5F));
     for (uint32_t i = 0; i < 3; i++) {
@@ -119,7 +119,7 @@ static tsr_value expand_unless(const struct color_write *w, tsr_value whole_pixe
     const struct tsr_fragment_emitter *f = w->f;
     struct tsr_builder *b = f->b;
     tsr_value flags = TSR_JOB_FIELD(f, ptr, targets[w->target].expanded);
-    tsr_value flag = tsr_offset(b, flags, TSR_STAMP_PLACE(f, index));
+    tsr_value flag = tsr_offset(b, flags, f->place.index);
     tsr_value was_expanded = tsr_covered(b, tsr_uresize(b, tsr_load(b, b->i8, flag), b->i32));
 
     struct tsr_branch branch = tsr_if(b, tsr_not(b, tsr_or(b, was_expanded, whole_pixels)));

@@ -19,6 +19,9 @@ struct tsr_fragment_emitter {
     const struct tsr_fragment_key *key;
     const struct tsr_shader_info *info; /* all zeros without a shader */
     tsr_value job, constants, stamp, primitive;
+    struct {
+        tsr_value x, y, texel, index;
+    } place;
     tsr_value x, y;            /* of each lane's pixel centre, from the primitive's origin */
     tsr_value sample;          /* the one being shaded; NULL when a whole pixel is */
     tsr_value raster_coverage; /* before any test */
@@ -31,11 +34,11 @@ struct tsr_fragment_emitter {
     TSR_LOAD_FIELD((f)->b, (f)->b->type, (f)->constants, struct tsr_fragment_constants, field)
 #define TSR_PRIMITIVE_FIELD(f, type, field) \
     TSR_LOAD_FIELD((f)->b, (f)->b->type, (f)->primitive, struct tsr_primitive, field)
-#define TSR_STAMP_PLACE(f, field) \
-    tsr_uresize((f)->b, TSR_LOAD_FIELD((f)->b, (f)->b->i16, (f)->stamp, struct tsr_stamp, place.field), (f)->b->i32)
 
 /* stamp.c: lanes, samples and tile memory */
 
+/* Makes the job's stamp at this byte offset the one in hand. */
+void tsr_take_stamp(struct tsr_fragment_emitter *f, tsr_value offset);
 /* Each lane's pixel within the stamp, along x (axis 0) or y. */
 tsr_value tsr_lane_offsets(struct tsr_builder *b, uint32_t axis);
 tsr_value tsr_all_samples(const struct tsr_fragment_emitter *f);
@@ -69,6 +72,10 @@ tsr_value tsr_interpolate_depth(const struct tsr_fragment_emitter *f, tsr_value 
 /* depth_stencil.c: these give the coverage that passes. `outputs` is NULL before the shader has run. */
 tsr_value tsr_emit_depth_stencil(const struct tsr_fragment_emitter *f, tsr_value coverage, const tsr_value *outputs);
 tsr_value tsr_emit_depth_preview(const struct tsr_fragment_emitter *f, tsr_value coverage);
+
+/* packed.c: for shaders that can run after the tests, and drop no samples. */
+bool tsr_shades_packed_lanes(const struct tsr_fragment_emitter *f);
+void tsr_emit_packed_stamps(struct tsr_fragment_emitter *f, struct tsr_shader_call *call);
 
 /* color.c */
 void tsr_emit_color_writes(const struct tsr_fragment_emitter *f, tsr_value coverage, const tsr_value *outputs);

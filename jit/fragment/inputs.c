@@ -55,6 +55,16 @@ static tsr_value vertex_value(const struct tsr_fragment_emitter *f, tsr_type typ
     return tsr_load_constant(f->b, type, tsr_offset_by(f->b, first_row, (int64_t)(row * TSR_ROW_SIZE)));
 }
 
+/* As tsr_vertex_header finds it. */
+static tsr_value vertex_inverse_w(const struct tsr_fragment_emitter *f, uint32_t vertex)
+{
+    struct tsr_builder *b = f->b;
+    tsr_value first_row = TSR_PRIMITIVE_FIELD(f, ptr, vertices[vertex]);
+    tsr_value in_row = tsr_and(b, LLVMBuildPtrToInt(b->ir, first_row, b->i64, ""), tsr_int64(b, TSR_ROW_SIZE - 1));
+    tsr_value header = tsr_offset(b, first_row, tsr_mul(b, in_row, tsr_int64(b, TSR_HEADER_ROWS - 1)));
+    return TSR_LOAD_FIELD(b, b->f32, header, struct tsr_vertex_header, inverse_w);
+}
+
 static const tsr_value *weights_at(const struct tsr_fragment_emitter *f, struct tsr_pixel_place *place, bool linear)
 {
     struct tsr_builder *b = f->b;
@@ -64,7 +74,7 @@ static const tsr_value *weights_at(const struct tsr_fragment_emitter *f, struct 
     tsr_value one = tsr_float(b, 1);
     tsr_value pixel_w = linear ? NULL : tsr_div(b, one, evaluate(f, TSR_INVERSE_W, place->x, place->y));
     for (uint32_t i = 0; i < 2; i++) {
-        tsr_value w = linear ? tsr_div(b, one, vertex_value(f, b->f32, i + 1, TSR_ROW_INVERSE_W)) : pixel_w;
+        tsr_value w = linear ? tsr_div(b, one, vertex_inverse_w(f, i + 1)) : pixel_w;
         weights[i] = tsr_mul(b, evaluate(f, TSR_WEIGHT_1 + i, place->x, place->y), w);
     }
     return weights;
@@ -130,7 +140,7 @@ static tsr_value frag_coord(const struct tsr_fragment_emitter *f, uint32_t compo
         struct tsr_pixel_place place = place_at_sample(f, f->sample);
         return evaluate(f, component == 2 ? TSR_DEPTH : TSR_INVERSE_W, place.x, place.y);
     }
-    tsr_value corner = component ? TSR_STAMP_PLACE(f, y) : TSR_STAMP_PLACE(f, x);
+    tsr_value corner = component ? f->place.y : f->place.x;
     tsr_value pixel = tsr_to_float(b, tsr_add(b, corner, tsr_lane_offsets(b, component)));
     return tsr_add(b, pixel, position_in_pixel(f, component));
 }
@@ -217,10 +227,10 @@ void tsr_init_fragment_inputs(struct tsr_fragment_emitter *f)
     struct tsr_builder *b = f->b;
     f->stage = (struct tsr_stage_interface){
         .input = read_input, .builtin = read_builtin, .interpolate = interpolate, .read_attachment = read_attachment};
-    f->primitive = TSR_LOAD_FIELD(b, b->ptr, f->stamp, struct tsr_stamp, primitive);
-    f->x = tsr_to_float(b, tsr_add(b, TSR_STAMP_PLACE(f, x), tsr_lane_offsets(b, 0)));
+    f->x = tsr_to_float(b, tsr_add(b, f->place.x, tsr_lane_offsets(b, 0)));
     f->x = tsr_sub(b, f->x, TSR_PRIMITIVE_FIELD(f, f32, x));
-    f->y = tsr_to_float(b, tsr_add(b, TSR_STAMP_PLACE(f, y), tsr_lane_offsets(b, 1)));
+    f->y = tsr_to_float(b, tsr_add(b, f->place.y, tsr_lane_offsets(b, 1)));
     f->y = tsr_sub(b, f->y, TSR_PRIMITIVE_FIELD(f, f32, y));
     f->center = place_at_sample(f, NULL);
+    f->centroid = f->at_sample = (struct tsr_pixel_place){0};
 }

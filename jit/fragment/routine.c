@@ -15,6 +15,11 @@ static bool shader_precedes_tests(const struct tsr_fragment_emitter *f)
            shader_writes(f, TSR_SLOT_STENCIL_REFERENCE);
 }
 
+static bool drops_samples(const struct tsr_fragment_emitter *f)
+{
+    return f->info->fragment.discards || shader_writes(f, TSR_SLOT_SAMPLE_MASK) || f->key->alpha_to_coverage;
+}
+
 static bool tests_run_early(const struct tsr_fragment_emitter *f)
 {
     if (f->info->fragment.early_tests)
@@ -24,9 +29,7 @@ static bool tests_run_early(const struct tsr_fragment_emitter *f)
     bool tests_leave_a_trace = f->key->depth_write || f->key->stencil_write;
     if (tests_leave_a_trace && f->info->fragment.input_attachment_count)
         return false;
-    bool drops_samples =
-        f->info->fragment.discards || shader_writes(f, TSR_SLOT_SAMPLE_MASK) || f->key->alpha_to_coverage;
-    return !drops_samples || !(tests_leave_a_trace || f->key->counts || f->key->observed);
+    return !drops_samples(f) || !(tests_leave_a_trace || f->key->counts || f->key->observed);
 }
 
 static void count_bits(const struct tsr_fragment_emitter *f, size_t counter_offset, tsr_value bits)
@@ -112,17 +115,26 @@ static void emit_stamp(struct tsr_fragment_emitter *f, struct tsr_shader_call *c
 {
     struct tsr_builder *b = f->b;
     tsr_init_fragment_inputs(f);
-    tsr_value coverage = TSR_LOAD_FIELD(b, tsr_lanes_of(b->i16), f->stamp, struct tsr_stamp, coverage);
-    f->raster_coverage = tsr_uresize(b, coverage, b->i32);
     if (!f->key->per_sample) {
         emit_fragments(f, call, f->raster_coverage, done);
         return;
     }
     struct tsr_loop loop = tsr_for(b, tsr_int(b, 0), tsr_int(b, f->key->samples), tsr_int(b, 1));
     f->sample = loop.index;
-    coverage = tsr_and(b, f->raster_coverage, tsr_sample_bit(b, f->sample));
+    tsr_value coverage = tsr_and(b, f->raster_coverage, tsr_sample_bit(b, f->sample));
     leave_if_empty(b, coverage, loop.next);
     emit_fragments(f, call, coverage, loop.next);
+    if (!b->error[0])
+        tsr_end_for(b, &loop);
+}
+
+static void emit_stamps(struct tsr_fragment_emitter *f, struct tsr_shader_call *call)
+{
+    struct tsr_builder *b = f->b;
+    struct tsr_loop loop =
+        tsr_for(b, tsr_int64(b, 0), TSR_JOB_FIELD(f, i64, stamps_size), tsr_int64(b, sizeof(struct tsr_stamp)));
+    tsr_take_stamp(f, loop.index);
+    emit_stamp(f, call, loop.next);
     if (!b->error[0])
         tsr_end_for(b, &loop);
 }
@@ -142,13 +154,10 @@ void tsr_emit_fragment_routine(struct tsr_builder *b, const struct tsr_routine_s
     call.resources = TSR_JOB_FIELD(&f, ptr, resources);
     call.thread = TSR_JOB_FIELD(&f, ptr, thread);
 
-    tsr_value stamps = TSR_JOB_FIELD(&f, ptr, stamps);
-    struct tsr_loop loop =
-        tsr_for(b, tsr_int64(b, 0), TSR_JOB_FIELD(&f, i64, stamps_size), tsr_int64(b, sizeof(struct tsr_stamp)));
-    f.stamp = tsr_offset(b, stamps, loop.index);
-    emit_stamp(&f, &call, loop.next);
-    if (b->error[0])
-        return;
-    tsr_end_for(b, &loop);
-    tsr_end_entry(b);
+    if (!shader_precedes_tests(&f) && !drops_samples(&f) && tsr_shades_packed_lanes(&f))
+        tsr_emit_packed_stamps(&f, &call);
+    else
+        emit_stamps(&f, &call);
+    if (!b->error[0])
+        tsr_end_entry(b);
 }

@@ -1,6 +1,27 @@
 /* A stamp's lanes, its samples and its place in tile memory. */
 #include "jit/fragment/emitter.h"
 
+static tsr_value place_field(const struct tsr_fragment_emitter *f, size_t offset)
+{
+    struct tsr_builder *b = f->b;
+    tsr_value field = tsr_offset_by(b, f->stamp, (int64_t)(offsetof(struct tsr_stamp, place) + offset));
+    return tsr_uresize(b, tsr_load(b, b->i16, field), b->i32);
+}
+
+/* A routine may rewrite its stamps, so these loads are not of constants. */
+void tsr_take_stamp(struct tsr_fragment_emitter *f, tsr_value offset)
+{
+    struct tsr_builder *b = f->b;
+    f->stamp = tsr_offset(b, TSR_JOB_FIELD(f, ptr, stamps), offset);
+    f->primitive = tsr_load(b, b->ptr, TSR_FIELD(b, f->stamp, struct tsr_stamp, primitive));
+    f->place.x = place_field(f, offsetof(struct tsr_stamp_place, x));
+    f->place.y = place_field(f, offsetof(struct tsr_stamp_place, y));
+    f->place.texel = place_field(f, offsetof(struct tsr_stamp_place, texel));
+    f->place.index = place_field(f, offsetof(struct tsr_stamp_place, index));
+    tsr_value coverage = tsr_load(b, tsr_lanes_of(b->i16), TSR_FIELD(b, f->stamp, struct tsr_stamp, coverage));
+    f->raster_coverage = tsr_uresize(b, coverage, b->i32);
+}
+
 tsr_value tsr_lane_offsets(struct tsr_builder *b, uint32_t axis)
 {
     static const int32_t offsets[2][TSR_LANES] = {{0, 1, 0, 1, 2, 3, 2, 3}, {0, 0, 1, 1, 0, 0, 1, 1}};
@@ -56,7 +77,7 @@ uint32_t tsr_target_texel_size(const struct tsr_fragment_emitter *f, enum tsr_ta
 tsr_value tsr_target_address(const struct tsr_fragment_emitter *f, enum tsr_target target, tsr_value sample)
 {
     struct tsr_builder *b = f->b;
-    tsr_value texel = TSR_STAMP_PLACE(f, texel);
+    tsr_value texel = f->place.texel;
     if (!LLVMIsNull(sample))
         texel = tsr_add(b, texel, tsr_mul(b, sample, TSR_JOB_FIELD(f, i32, sample_pitch)));
     tsr_value offset = tsr_mul(b, tsr_uresize(b, texel, b->i64), tsr_int64(b, tsr_target_texel_size(f, target)));

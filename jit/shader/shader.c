@@ -45,6 +45,45 @@ static bool looks_at_quad(const struct tsr_node *node)
     return node->op == IR_PERMUTE || node->op == IR_SHUFFLE;
 }
 
+static enum tsr_lane_coupling coupling_of(const struct tsr_node *node)
+{
+    const uint32_t quad_bits = 0x44444444, own_quads = 0x44440000;
+    switch (node->op) {
+    case IR_PERMUTE:
+        return (node->immediate & quad_bits) == own_quads ? TSR_LANES_IN_QUADS : TSR_LANES_IN_PLACE;
+    case IR_LANE:
+    case IR_SHUFFLE:
+    case IR_BALLOT:
+    case IR_ACTIVE:
+    case IR_IS_HELPER:
+    case IR_INTERPOLATE:
+    case IR_READ_ATTACHMENT:
+        return TSR_LANES_IN_PLACE;
+    default:
+        return looks_at_quad(node) ? TSR_LANES_IN_QUADS : TSR_LANES_APART;
+    }
+}
+
+static void survey_fragment(struct tsr_shader_info *info, const struct tsr_node *node)
+{
+    const uint32_t costly = 32;
+    info->fragment.coupling = TSR_MAX(info->fragment.coupling, coupling_of(node));
+    if (node->op == IR_IMAGE || node->op == IR_LOOP)
+        info->fragment.cost += costly;
+    else if (node->op < IR_INPUT)
+        info->fragment.cost += tsr_ir_speculation_cost(node);
+    if (node->op != IR_BUILTIN)
+        return;
+    struct tsr_shader_builtin read = {(uint32_t)node->immediate, (uint32_t)(node->immediate >> 32)};
+    for (uint32_t i = 0; i < info->fragment.builtin_count; i++)
+        if (memcmp(&info->fragment.builtins[i], &read, sizeof read) == 0)
+            return;
+    if (info->fragment.builtin_count < TSR_MAX_FRAGMENT_BUILTINS)
+        info->fragment.builtins[info->fragment.builtin_count++] = read;
+    else
+        info->fragment.coupling = TSR_LANES_IN_PLACE;
+}
+
 static void survey(struct tsr_compilation *compilation, struct tsr_shader *shader)
 {
     struct tsr_shader_info *info = &shader->info;
@@ -56,6 +95,8 @@ static void survey(struct tsr_compilation *compilation, struct tsr_shader *shade
         image_nodes += node->op == IR_IMAGE || node->op == IR_WRITE_IMAGE;
         info->writes_memory |= node->op == IR_STORE || node->op == IR_ATOMIC || node->op == IR_WRITE_IMAGE;
         info->fragment.discards |= node->op == IR_DEMOTE;
+        if (info->stage == VK_SHADER_STAGE_FRAGMENT_BIT)
+            survey_fragment(info, node);
         program->has_loops |= node->op == IR_LOOP;
         program->needs_helpers |= info->stage == VK_SHADER_STAGE_FRAGMENT_BIT && looks_at_quad(node);
     }

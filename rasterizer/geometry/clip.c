@@ -109,9 +109,9 @@ static bool project(const struct clipper *c, const struct vertex *vertex, struct
         position[i] = _mm_set1_ps((float)v[i]);
     struct tsr_projected projected = tsr_project(viewport, c->window, position);
     if (vertex->source != NEW_VERTEX && !_mm_movemask_ps(projected.outside)) {
-        screen->x = (int32_t)tsr_float_bits(projected.rows[TSR_ROW_X][0]);
-        screen->y = (int32_t)tsr_float_bits(projected.rows[TSR_ROW_Y][0]);
-        depth = projected.rows[TSR_ROW_DEPTH][0];
+        screen->x = (int32_t)tsr_float_bits(projected.x[0]);
+        screen->y = (int32_t)tsr_float_bits(projected.y[0]);
+        depth = projected.depth[0];
     } else {
         int32_t place[2];
         for (uint32_t axis = 0; axis < 2; axis++) {

@@ -10,7 +10,7 @@ static __m128i code_if(__m128 mask, uint32_t code)
     return _mm_and_si128(_mm_castps_si128(mask), _mm_set1_epi32((int32_t)code));
 }
 
-/* Fills the header rows, and gives each vertex's code. */
+/* Fills the headers, and gives each vertex's code. */
 static void project_vertices(const struct tsr_run *run, uint32_t *codes)
 {
     const struct tsr_draw_setup *setup = run->setup;
@@ -19,13 +19,16 @@ static void project_vertices(const struct tsr_run *run, uint32_t *codes)
     uint32_t near_code = setup->depth_clip ? OUTSIDE_NEAR : 0, far_code = setup->depth_clip ? OUTSIDE_FAR : 0;
     for (uint32_t vertex = 0; vertex < run->vertex_count; vertex += 4) {
         const float *controls = tsr_run_controls(run, vertex);
-        float *varyings = run->varyings + tsr_vertex_offset(vertex, setup->varying_rows);
         __m128 position[4];
         for (uint32_t row = 0; row < 4; row++)
             position[row] = _mm_load_ps(&controls[row * TSR_LANES]);
         struct tsr_projected projected = tsr_project(&viewport, &viewport.filled, position);
-        for (uint32_t row = 0; row < TSR_HEADER_ROWS; row++)
-            _mm_store_ps(&varyings[row * TSR_LANES], projected.rows[row]);
+        __m128 *headers = (__m128 *)tsr_vertex_header(tsr_run_varyings(run, vertex));
+        _MM_TRANSPOSE4_PS(projected.x, projected.y, projected.depth, projected.inverse_w);
+        headers[0] = projected.x;
+        headers[1] = projected.y;
+        headers[2] = projected.depth;
+        headers[3] = projected.inverse_w;
 
         __m128i code = code_if(projected.outside, OUTSIDE_WINDOW);
         code |= code_if(_mm_cmplt_ps(position[2], position[3] * setup->near_plane), near_code);
@@ -36,32 +39,6 @@ static void project_vertices(const struct tsr_run *run, uint32_t *codes)
         }
         _mm_store_si128((__m128i *)&codes[vertex], code);
     }
-}
-
-static inline void bin_triangle(struct tsr_run *run, const uint32_t vertices[3], uint32_t id)
-{
-    const struct tsr_draw_setup *setup = run->setup;
-    union tsr_entry entry;
-    int32_t x[3], y[3];
-    for (uint32_t i = 0; i < 3; i++) {
-        entry.vertices[i] = tsr_run_varyings(run, vertices[i]);
-        x[i] = tsr_vertex_int(entry.vertices[i], TSR_ROW_X);
-        y[i] = tsr_vertex_int(entry.vertices[i], TSR_ROW_Y);
-    }
-    entry.id = id;
-    int64_t twice_area = tsr_twice_area(x, y);
-    if (twice_area == 0 || setup->is_culled[twice_area > 0])
-        return;
-    struct tsr_rect rect = tsr_polygon_pixels(&setup->samples, x, y, 3);
-    rect = tsr_rect_intersect(rect, setup->viewports[0].filled.scissor);
-    if (!tsr_admit_rect(run, &rect))
-        return;
-    tsr_estimate_stamps(run, rect, twice_area);
-    if (tsr_bin_if_small(&run->geometry->bins, &entry, rect))
-        return;
-    struct tsr_edge edges[3];
-    tsr_polygon_edges(x, y, 3, twice_area > 0, edges);
-    tsr_bin_everywhere(&run->geometry->bins, &entry, rect, edges, 3);
 }
 
 static void aim_at(struct tsr_bins *bins, uint32_t layer, uint32_t viewport)
@@ -114,9 +91,18 @@ static void bin_any_primitive(struct tsr_run *run, const uint32_t *codes, uint32
         return;
     bool is_plain = count == 3 && setup->polygon_mode == VK_POLYGON_MODE_FILL && primitive.viewport == setup->viewports;
     if (is_plain && !(any & clipping_codes(setup)))
-        bin_triangle(run, primitive.vertices, primitive.id);
+        tsr_bin_triangles(run, primitive.vertices, &primitive.id, 1, false);
     else
         tsr_clip_and_bin(&primitive);
+}
+
+/* Up to the first triangle that has a vertex outside anything. */
+static uint32_t count_unclipped(const uint32_t *corners, uint32_t count, const uint32_t *codes)
+{
+    uint32_t i = 0;
+    while (i < count && !(codes[corners[3 * i]] | codes[corners[3 * i + 1]] | codes[corners[3 * i + 2]]))
+        i++;
+    return i;
 }
 
 void tsr_bin_run(struct tsr_run *run)
@@ -136,13 +122,13 @@ void tsr_bin_run(struct tsr_run *run)
     const struct tsr_control_rows *rows = &setup->controls;
     bool is_common = run->corner_count == 3 && setup->polygon_mode == VK_POLYGON_MODE_FILL && !rows->layer &&
                      !rows->viewport && !rows->primitive_id;
-    uint32_t first = setup->provoking_last ? 2 : 0, second = (first + 1) % 3, third = (first + 2) % 3;
     aim_at(&geometry->bins, run->view, 0);
-    for (uint32_t i = 0; i < run->primitive_count; i++) {
-        const uint32_t *corners = &run->corners[(size_t)i * run->corner_count];
-        if (is_common && !(codes[corners[0]] | codes[corners[1]] | codes[corners[2]]))
-            bin_triangle(run, (uint32_t[]){corners[first], corners[second], corners[third]}, run->ids[i]);
-        else
-            bin_any_primitive(run, codes, i);
+    for (uint32_t first = 0, end; first < run->primitive_count; first = end + 1) {
+        const uint32_t *corners = &run->corners[(size_t)first * run->corner_count];
+        end = first + (is_common ? count_unclipped(corners, run->primitive_count - first, codes) : 0);
+        if (end > first)
+            tsr_bin_triangles(run, corners, &run->ids[first], end - first, setup->provoking_last);
+        if (end < run->primitive_count)
+            bin_any_primitive(run, codes, end);
     }
 }

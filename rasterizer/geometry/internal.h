@@ -55,6 +55,10 @@ void tsr_amplify_run(struct tsr_run *run);
 /* cull.c */
 void tsr_bin_run(struct tsr_run *run);
 
+/* triangles.c: for filled triangles that need no clipping, in the first viewport. */
+void tsr_bin_triangles(struct tsr_run *run, const uint32_t *corners, const uint32_t *ids, uint32_t count,
+                       bool provoking_last);
+
 /* Cuts `rect` to the render area, and says whether anything is left. It has been scissored. */
 static inline bool tsr_admit_rect(struct tsr_run *run, struct tsr_rect *rect)
 {
@@ -70,13 +74,11 @@ static inline bool tsr_admit_rect(struct tsr_run *run, struct tsr_rect *rect)
     return true;
 }
 
-#define TSR_STAMP_PIXELS (TSR_STAMP_WIDTH * TSR_STAMP_HEIGHT)
-
-static inline void tsr_estimate_stamps(struct tsr_run *run, struct tsr_rect rect, int64_t twice_area)
+static inline uint32_t tsr_estimate_stamps(struct tsr_rect rect, int64_t twice_area)
 {
     uint64_t covered = (uint64_t)(twice_area < 0 ? -twice_area : twice_area) >> (2 * TSR_SUBPIXEL_BITS + 1);
     uint32_t bounded = (uint32_t)(rect.x1 - rect.x0) * (uint32_t)(rect.y1 - rect.y0);
-    run->stamps += 1 + TSR_MIN(covered, bounded) / TSR_STAMP_PIXELS;
+    return 1 + (uint32_t)TSR_MIN(covered, bounded) / TSR_LANES;
 }
 
 /* One primitive on its way through clipping. Its vertices are in the order of their weights: the provoking one first.

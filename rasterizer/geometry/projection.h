@@ -5,8 +5,8 @@
 
 /* Four vertices. */
 struct tsr_projected {
-    __m128 rows[TSR_HEADER_ROWS];
-    __m128 outside; /* the window, or not a number; such lanes have no use for their rows */
+    __m128 x, y, depth, inverse_w; /* as in struct tsr_vertex_header */
+    __m128 outside;                /* the window, or not a number; such lanes have no use for the rest */
 };
 
 static inline struct tsr_projected tsr_project(const struct tsr_viewport *viewport,
@@ -21,10 +21,10 @@ static inline struct tsr_projected tsr_project(const struct tsr_viewport *viewpo
         inside = _mm_and_ps(inside, _mm_cmpge_ps(device, _mm_set1_ps(window->low[axis])));
         inside = _mm_and_ps(inside, _mm_cmple_ps(device, _mm_set1_ps(window->high[axis])));
         __m128 subpixels = device * viewport->scale[axis] + viewport->offset[axis];
-        projected.rows[TSR_ROW_X + axis] = _mm_castsi128_ps(_mm_cvtps_epi32(subpixels));
+        *(axis ? &projected.y : &projected.x) = _mm_castsi128_ps(_mm_cvtps_epi32(subpixels));
     }
-    projected.rows[TSR_ROW_DEPTH] = position[2] / w * viewport->scale[2] + viewport->offset[2];
-    projected.rows[TSR_ROW_INVERSE_W] = inverse_w;
+    projected.depth = position[2] / w * viewport->scale[2] + viewport->offset[2];
+    projected.inverse_w = inverse_w;
     projected.outside = _mm_cmpeq_ps(_mm_and_ps(inside, _mm_set1_ps(1)), _mm_setzero_ps());
     return projected;
 }

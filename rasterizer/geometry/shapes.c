@@ -23,11 +23,10 @@ static void bin_shape(const struct tsr_loose_primitive *source, struct tsr_shape
     shape->primitive.back_facing = source->is_back;
     shape->primitive.at_origin[TSR_DEPTH] += source->depth_bias;
     *kept = *shape;
-    tsr_estimate_stamps(run, rect, twice_area);
+    run->stamps += tsr_estimate_stamps(rect, twice_area);
     union tsr_entry entry = {0};
     entry.shape = kept;
-    if (!tsr_bin_if_small(bins, &entry, rect))
-        tsr_bin_everywhere(bins, &entry, rect, shape->edges, TSR_MAX_EDGES);
+    tsr_bin_everywhere(bins, &entry, rect, shape->edges, TSR_MAX_EDGES);
 }
 
 static void bin_convex(const struct tsr_loose_primitive *source, struct tsr_shape *shape, const int32_t *x,

@@ -9,8 +9,8 @@
 
 struct tsr_worker {
     _Alignas(64) struct tsr_geometry geometry;
-    struct tsr_visitor visitor;
     size_t counted; /* of the bins' bytes, in tsr_batches.binned */
+    struct tsr_visitor visitor;
 };
 
 /* The commands that wait for the next flush. */

@@ -15,7 +15,10 @@ struct tsr_pass *tsr_pass_create(struct tsr_renderer *renderer)
         return NULL;
     }
     pass->renderer = renderer;
-    pass->workers = memset(workers, 0, count * sizeof *workers);
+    /* A batch of stamps is large, and its pages stay untouched until a tile needs them. */
+    for (uint32_t i = 0; i < count; i++)
+        memset(&workers[i], 0, offsetof(struct tsr_worker, visitor.shading.stamp_notes));
+    pass->workers = workers;
     pass->worker_count = count;
     pthread_mutex_init(&pass->batches.mutex, NULL);
     return pass;

@@ -8,8 +8,6 @@
 /* Pixels beyond the largest framebuffer. Within them, edge functions across a tile fit 32 bits. */
 #define GUARD_BAND 4096
 
-const struct tsr_sample_pattern tsr_pixel_centre = {1, 1, {{8, 8}}, {128, 128}, {128, 128}};
-
 /* The standard locations of n samples start at entry n. */
 static const uint8_t standard_places[2 * TSR_MAX_SAMPLES][2] = {
     {0, 0},   {8, 8},  {12, 12}, {4, 4},   {6, 2},  {14, 6}, {2, 10}, {10, 14}, {9, 5},   {7, 11}, {13, 9},

@@ -28,7 +28,6 @@ struct tsr_sample_pattern {
     uint8_t places[TSR_MAX_SAMPLES][2]; /* from the pixel's corner, with TSR_SAMPLE_BITS */
     int32_t low[2], high[2];            /* of all places, in subpixels */
 };
-extern const struct tsr_sample_pattern tsr_pixel_centre;
 
 /* Rows of a block of controls. Position is rows 0 to 3, and the distances follow it; 0 stands for no row. */
 struct tsr_control_rows {

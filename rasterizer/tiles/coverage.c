@@ -1,150 +1,315 @@
 /* An edge function is exact in 64 bits. Divided by the subpixels in a pixel and rounded down it keeps its sign, steps
- * by whole numbers from pixel to pixel, and fits 32 bits across a tile once far values are clamped. */
+ * by whole numbers from pixel to pixel, and fits 32 bits across a tile once far values are clamped. Across one stamp of
+ * a small triangle it even fits 16. */
 #include "rasterizer/tiles/coverage.h"
 
 #define FAR_FROM_EDGE (1 << 30)
+/* The longest edge of a small triangle along either axis, in subpixels. */
+#define SMALL_EDGE (1 << 14)
 #define INLINE static inline __attribute__((always_inline))
+#define SHUFFLE(values, a, b, c, d) ((tsr_four_ints)_mm_shuffle_epi32((__m128i)(values), _MM_SHUFFLE(d, c, b, a)))
 
-typedef int32_t four_ints __attribute__((vector_size(16)));
-
-/* A lane for each edge, except in `lanes`. */
-struct edge_steps {
-    four_ints a, b, at_corner;
-    four_ints at_samples[TSR_MAX_SAMPLES]; /* these and the rest are from a stamp's corner */
-    four_ints lowest, highest;
-    four_ints lanes[TSR_MAX_EDGES][2]; /* for the left and right quads */
+/* A lane for each edge. Values are at the corner of the first stamp. */
+struct edges {
+    tsr_four_ints a, b, pixels, remainder;
 };
 
-INLINE four_ints smaller(four_ints a, four_ints b)
+/* The stamps that hold an area of a tile. */
+struct walk {
+    int32_t x, y; /* of the first, in the tile */
+    int32_t columns, rows;
+    __m128i left, right, top, bottom; /* the area from the first stamp's corner, in every lane */
+    uint64_t place;
+};
+
+INLINE uint64_t place_bits(int32_t x, int32_t y, int32_t tile_x, int32_t tile_y)
 {
-    return (four_ints)_mm_min_epi32((__m128i)a, (__m128i)b);
+    uint64_t texel = (uint32_t)(y * TSR_TILE_PITCH + x);
+    uint64_t index = (uint32_t)y / TSR_STAMP_HEIGHT * TSR_STAMPS_PER_ROW + (uint32_t)x / TSR_STAMP_WIDTH;
+    return (uint32_t)(tile_x + x) | (uint32_t)(tile_y + y) << 16 | texel << 32 | index << 48;
+}
+_Static_assert(offsetof(struct tsr_stamp_place, texel) == 4 && sizeof(struct tsr_stamp_place) == 8, "see place_bits");
+
+INLINE __m128i in_every_lane(__m128i shorts, uint32_t lane)
+{
+    return _mm_shuffle_epi8(shorts, _mm_set1_epi16((int16_t)(0x100 + 0x202 * lane)));
 }
 
-INLINE four_ints larger(four_ints a, four_ints b)
+INLINE struct walk start_walk(const struct tsr_coverage_job *job, struct tsr_tile_area area)
 {
-    return (four_ints)_mm_max_epi32((__m128i)a, (__m128i)b);
+    struct walk walk = {.x = area.x0 & -TSR_STAMP_WIDTH, .y = area.y0 & -TSR_STAMP_HEIGHT};
+    walk.columns = (area.x1 - walk.x + TSR_STAMP_WIDTH - 1) >> 2;
+    walk.rows = (area.y1 - walk.y + TSR_STAMP_HEIGHT - 1) >> 1;
+    walk.place = place_bits(walk.x, walk.y, job->x, job->y);
+    __m128i ends = _mm_cvtepu8_epi16(_mm_loadu_si32(&area));
+    ends = _mm_sub_epi16(
+        ends, _mm_shuffle_epi32(ends & _mm_setr_epi16(-TSR_STAMP_WIDTH, -TSR_STAMP_HEIGHT, 0, 0, 0, 0, 0, 0), 0));
+    walk.left = in_every_lane(ends, 0);
+    walk.top = in_every_lane(ends, 1);
+    walk.right = in_every_lane(ends, 2);
+    walk.bottom = in_every_lane(ends, 3);
+    return walk;
 }
 
-INLINE bool any_negative(four_ints values)
+INLINE __m128i lane_x(int32_t offset)
 {
-    return _mm_movemask_ps((__m128)values);
+    return _mm_add_epi16(_mm_setr_epi16(0, 1, 0, 1, 2, 3, 2, 3), _mm_set1_epi16((int16_t)offset));
 }
 
-INLINE void set_steps(struct edge_steps *steps, const struct tsr_edge *edges, uint32_t edge_count,
-                      const struct tsr_sample_pattern *samples, uint32_t sample_count, int32_t x, int32_t y)
+INLINE __m128i lane_y(int32_t offset)
 {
-    const four_ints zero = {0};
-    four_ints a = zero, b = zero, at_corner = zero, remainder = zero;
-#pragma GCC unroll 4
-    for (uint32_t i = 0; i < edge_count; i++) {
-        int64_t pixels = (int64_t)edges[i].a * x + (int64_t)edges[i].b * y + (edges[i].c >> TSR_SUBPIXEL_BITS);
-        a[i] = edges[i].a;
-        b[i] = edges[i].b;
-        at_corner[i] = (int32_t)TSR_CLAMP(pixels, -FAR_FROM_EDGE, FAR_FROM_EDGE);
-        remainder[i] = (int32_t)(edges[i].c & (TSR_SUBPIXELS - 1));
-        steps->lanes[i][0] = (four_ints){0, a[i], b[i], a[i] + b[i]};
-        steps->lanes[i][1] = steps->lanes[i][0] + 2 * a[i];
+    return _mm_add_epi16(_mm_setr_epi16(0, 0, 1, 1, 0, 0, 1, 1), _mm_set1_epi16((int16_t)offset));
+}
+
+INLINE __m128i lanes_between(__m128i lanes, __m128i low, __m128i high)
+{
+    return _mm_andnot_si128(_mm_cmpgt_epi16(low, lanes), _mm_cmpgt_epi16(high, lanes));
+}
+
+/* Whether it is empty is hard to predict, so it is always written. */
+INLINE struct tsr_stamp *add_stamp(struct tsr_stamp *stamp, const struct tsr_primitive *primitive, uint64_t place,
+                                   __m128i coverage)
+{
+    stamp->primitive = primitive;
+    memcpy(&stamp->place, &place, sizeof place);
+    _mm_store_si128((__m128i *)stamp->coverage, coverage);
+    return stamp + !_mm_testz_si128(coverage, coverage);
+}
+
+/* From a pixel's corner. */
+INLINE tsr_four_ints at_sample(const struct edges *edges, const struct tsr_sample_pattern *samples, uint32_t count,
+                               uint32_t sample)
+{
+    tsr_four_ints remainder = edges->remainder >> (TSR_SUBPIXEL_BITS - TSR_SAMPLE_BITS);
+    if (count == 1)
+        return (remainder + (edges->a + edges->b) * (1 << (TSR_SAMPLE_BITS - 1))) >> TSR_SAMPLE_BITS;
+    return (remainder + edges->a * samples->places[sample][0] + edges->b * samples->places[sample][1]) >>
+           TSR_SAMPLE_BITS;
+}
+
+/* Adds the sign of each value as the lowest bit. With one sample it is every bit, so that one can stand for all. */
+INLINE __m128i shift_in_signs(__m128i bits, __m128i values, uint32_t sample_count)
+{
+    __m128i signs = _mm_srai_epi16(values, 15);
+    return sample_count == 1 ? signs : _mm_sub_epi16(_mm_add_epi16(bits, bits), signs);
+}
+
+/* Tests every sample of every stamp, from the stamp's middle. A value that saturates there is too far to change sign.
+ */
+INLINE struct tsr_stamp *cover_small(const struct edges *edges, const struct tsr_sample_pattern *samples,
+                                     uint32_t sample_count, struct walk walk, const struct tsr_primitive *primitive,
+                                     struct tsr_stamp *stamp)
+{
+    __m128i offsets[TSR_MAX_SAMPLES][3], lanes[3];
+    __m128i slopes = _mm_packs_epi32((__m128i)edges->a, (__m128i)edges->b);
+#pragma GCC unroll 3
+    for (uint32_t i = 0; i < 3; i++) {
+        lanes[i] = _mm_add_epi16(_mm_mullo_epi16(in_every_lane(slopes, i), lane_x(-2)),
+                                 _mm_mullo_epi16(in_every_lane(slopes, 4 + i), lane_y(-1)));
     }
-    remainder >>= TSR_SUBPIXEL_BITS - TSR_SAMPLE_BITS;
-    four_ints lowest = zero + INT32_MAX, highest = zero + INT32_MIN;
-    for (uint32_t i = 0; i < sample_count; i++) {
-        steps->at_samples[i] = (remainder + a * samples->places[i][0] + b * samples->places[i][1]) >> TSR_SAMPLE_BITS;
-        lowest = smaller(lowest, steps->at_samples[i]);
-        highest = larger(highest, steps->at_samples[i]);
+    for (uint32_t sample = 0; sample < sample_count; sample++) {
+        __m128i values = (__m128i)at_sample(edges, samples, sample_count, sample);
+#pragma GCC unroll 3
+        for (uint32_t i = 0; i < 3; i++)
+            offsets[sample][i] = _mm_add_epi16(lanes[i], in_every_lane(values, 2 * i));
     }
-    steps->a = a;
-    steps->b = b;
-    steps->at_corner = at_corner;
-    steps->lowest = lowest + smaller(a, zero) * (TSR_STAMP_WIDTH - 1) + smaller(b, zero);
-    steps->highest = highest + larger(a, zero) * (TSR_STAMP_WIDTH - 1) + larger(b, zero);
-}
 
-/* Each pixel's bits for the samples that are outside. One sample stands for all. */
-INLINE __m128i test_samples(const struct edge_steps *steps, four_ints corner, uint32_t edge_count,
-                            uint32_t sample_count)
-{
-    __m128i outside = _mm_setzero_si128();
+    const __m128i sample_mask = _mm_set1_epi16((int16_t)samples->mask);
+    tsr_four_ints row_middle = edges->pixels + 2 * edges->a + edges->b;
+    __m128i y = lane_y(0);
+    for (int32_t row = 0; row < walk.rows; row++) {
+        __m128i row_mask = lanes_between(y, walk.top, walk.bottom) & sample_mask, x = lane_x(0);
+        tsr_four_ints middle = row_middle;
+        uint64_t place = walk.place;
+        for (int32_t column = 0; column < walk.columns; column++) {
+            __m128i packed = _mm_packs_epi32((__m128i)middle, (__m128i)middle), outside = _mm_setzero_si128();
 #pragma GCC unroll 4
-    for (uint32_t sample = sample_count; sample--;) {
-        four_ints values = corner + steps->at_samples[sample], left = {0}, right = {0};
-#pragma GCC unroll 4
-        for (uint32_t i = 0; i < edge_count; i++) {
-            left |= steps->lanes[i][0] + values[i];
-            right |= steps->lanes[i][1] + values[i];
-        }
-        __m128i signs = _mm_srai_epi16(_mm_packs_epi32((__m128i)left, (__m128i)right), 15);
-        outside = sample_count == 1 ? signs : _mm_sub_epi16(_mm_add_epi16(outside, outside), signs);
-    }
-    return outside;
-}
-
-INLINE __m128i lanes_between(__m128i lanes, int32_t low, int32_t high)
-{
-    return _mm_andnot_si128(_mm_cmplt_epi16(lanes, _mm_set1_epi16((int16_t)low)),
-                            _mm_cmplt_epi16(lanes, _mm_set1_epi16((int16_t)high)));
-}
-
-INLINE uint64_t place_bits(struct tsr_stamp_place place)
-{
-    uint64_t bits;
-    memcpy(&bits, &place, sizeof bits);
-    return bits;
-}
-
-INLINE struct tsr_stamp *cover(const struct tsr_coverage_job *job, const struct tsr_edge *edges, uint32_t edge_count,
-                               const struct tsr_sample_pattern *samples, uint32_t sample_count,
-                               struct tsr_tile_area area, const struct tsr_primitive *primitive,
-                               struct tsr_stamp *stamp)
-{
-    int32_t first_x = area.x0 & -TSR_STAMP_WIDTH, first_y = area.y0 & -TSR_STAMP_HEIGHT;
-    struct edge_steps steps;
-    set_steps(&steps, edges, edge_count, samples, sample_count, job->x + first_x, job->y + first_y);
-    const uint64_t next_place = place_bits((struct tsr_stamp_place){TSR_STAMP_WIDTH, 0, TSR_STAMP_WIDTH, 1});
-    const __m128i sample_mask = _mm_set1_epi16((int16_t)job->samples->mask);
-    __m128i lane_y = _mm_add_epi16(_mm_setr_epi16(0, 0, 1, 1, 0, 0, 1, 1), _mm_set1_epi16((int16_t)first_y));
-    four_ints row_corner = steps.at_corner;
-
-    for (int32_t y = first_y; y < area.y1; y += TSR_STAMP_HEIGHT, row_corner += steps.b * TSR_STAMP_HEIGHT) {
-        __m128i row_mask = lanes_between(lane_y, area.y0, area.y1) & sample_mask;
-        __m128i lane_x = _mm_add_epi16(_mm_setr_epi16(0, 1, 0, 1, 2, 3, 2, 3), _mm_set1_epi16((int16_t)first_x));
-        lane_y = _mm_add_epi16(lane_y, _mm_set1_epi16(TSR_STAMP_HEIGHT));
-        uint64_t place = place_bits((struct tsr_stamp_place){
-            (uint16_t)(job->x + first_x), (uint16_t)(job->y + y), (uint16_t)(y * TSR_TILE_PITCH + first_x),
-            (uint16_t)(y / TSR_STAMP_HEIGHT * TSR_STAMPS_PER_ROW + first_x / TSR_STAMP_WIDTH)});
-        four_ints corner = row_corner;
-        for (int32_t x = first_x; x < area.x1; x += TSR_STAMP_WIDTH) {
-            if (!any_negative(corner + steps.highest)) {
-                __m128i coverage = lanes_between(lane_x, area.x0, area.x1) & row_mask;
-                if (any_negative(corner + steps.lowest))
-                    coverage = _mm_andnot_si128(test_samples(&steps, corner, edge_count, sample_count), coverage);
-                stamp->primitive = primitive;
-                memcpy(&stamp->place, &place, sizeof place);
-                _mm_storeu_si128((__m128i *)stamp->coverage, coverage);
-                stamp += !_mm_testz_si128(coverage, coverage);
+            for (uint32_t sample = sample_count; sample--;) {
+                __m128i values = _mm_adds_epi16(offsets[sample][0], in_every_lane(packed, 0)) |
+                                 _mm_adds_epi16(offsets[sample][1], in_every_lane(packed, 1)) |
+                                 _mm_adds_epi16(offsets[sample][2], in_every_lane(packed, 2));
+                outside = shift_in_signs(outside, values, sample_count);
             }
-            corner += steps.a * TSR_STAMP_WIDTH;
-            lane_x = _mm_add_epi16(lane_x, _mm_set1_epi16(TSR_STAMP_WIDTH));
-            place += next_place;
+            __m128i coverage = _mm_andnot_si128(outside, lanes_between(x, walk.left, walk.right) & row_mask);
+            stamp = add_stamp(stamp, primitive, place, coverage);
+            middle += edges->a * TSR_STAMP_WIDTH;
+            x = _mm_add_epi16(x, _mm_set1_epi16(TSR_STAMP_WIDTH));
+            place += place_bits(TSR_STAMP_WIDTH, 0, 0, 0);
+        }
+        row_middle += edges->b * TSR_STAMP_HEIGHT;
+        y = _mm_add_epi16(y, _mm_set1_epi16(TSR_STAMP_HEIGHT));
+        walk.place += place_bits(0, TSR_STAMP_HEIGHT, 0, 0);
+    }
+    return stamp;
+}
+
+/* Tests samples only in the stamps that an edge passes through. */
+INLINE struct tsr_stamp *cover_large(const struct edges *edges, const struct tsr_sample_pattern *samples,
+                                     uint32_t sample_count, struct walk walk, const struct tsr_primitive *primitive,
+                                     struct tsr_stamp *stamp)
+{
+    const tsr_four_ints zero = {0}, a = edges->a, b = edges->b;
+    tsr_four_ints offsets[TSR_MAX_SAMPLES], lanes[TSR_MAX_EDGES][2];
+    tsr_four_ints lowest = zero + INT32_MAX, highest = zero + INT32_MIN;
+    for (uint32_t i = 0; i < TSR_MAX_EDGES; i++) {
+        lanes[i][0] = (tsr_four_ints){0, a[i], b[i], a[i] + b[i]};
+        lanes[i][1] = lanes[i][0] + 2 * a[i];
+    }
+    for (uint32_t sample = 0; sample < sample_count; sample++) {
+        offsets[sample] = at_sample(edges, samples, sample_count, sample);
+        lowest = tsr_smaller(lowest, offsets[sample]);
+        highest = tsr_larger(highest, offsets[sample]);
+    }
+    lowest += tsr_smaller(a, zero) * (TSR_STAMP_WIDTH - 1) + tsr_smaller(b, zero);
+    highest += tsr_larger(a, zero) * (TSR_STAMP_WIDTH - 1) + tsr_larger(b, zero);
+
+    const __m128i sample_mask = _mm_set1_epi16((int16_t)samples->mask);
+    for (int32_t row = 0; row < walk.rows; row++) {
+        __m128i row_mask = lanes_between(lane_y(row * TSR_STAMP_HEIGHT), walk.top, walk.bottom) & sample_mask;
+        __m128i x = lane_x(0);
+        tsr_four_ints corner = edges->pixels + b * (row * TSR_STAMP_HEIGHT);
+        uint64_t place = walk.place + place_bits(0, row * TSR_STAMP_HEIGHT, 0, 0);
+        for (int32_t column = 0; column < walk.columns; column++) {
+            if (!tsr_any_negative(corner + highest)) {
+                __m128i outside = _mm_setzero_si128();
+                for (uint32_t sample = tsr_any_negative(corner + lowest) ? sample_count : 0; sample--;) {
+                    tsr_four_ints values = corner + offsets[sample], left = zero, right = zero;
+#pragma GCC unroll 4
+                    for (uint32_t i = 0; i < TSR_MAX_EDGES; i++) {
+                        left |= lanes[i][0] + values[i];
+                        right |= lanes[i][1] + values[i];
+                    }
+                    outside = shift_in_signs(outside, _mm_packs_epi32((__m128i)left, (__m128i)right), sample_count);
+                }
+                __m128i coverage = _mm_andnot_si128(outside, lanes_between(x, walk.left, walk.right) & row_mask);
+                stamp = add_stamp(stamp, primitive, place, coverage);
+            }
+            corner += a * TSR_STAMP_WIDTH;
+            x = _mm_add_epi16(x, _mm_set1_epi16(TSR_STAMP_WIDTH));
+            place += place_bits(TSR_STAMP_WIDTH, 0, 0, 0);
         }
     }
     return stamp;
 }
 
-struct tsr_stamp *tsr_cover_triangle(const struct tsr_coverage_job *job, const struct tsr_edge edges[3],
-                                     struct tsr_tile_area area, const struct tsr_primitive *primitive,
-                                     struct tsr_stamp *stamps)
+static struct tsr_stamp *cover_edges(const struct tsr_coverage_job *job, const struct tsr_edge given[TSR_MAX_EDGES],
+                                     bool whole_pixels, struct tsr_tile_area area,
+                                     const struct tsr_primitive *primitive, struct tsr_stamp *stamp)
 {
-    if (job->samples->count == 1)
-        return cover(job, edges, 3, &tsr_pixel_centre, 1, area, primitive, stamps);
-    if (job->samples->count == 4)
-        return cover(job, edges, 3, job->samples, 4, area, primitive, stamps);
-    return cover(job, edges, 3, job->samples, job->samples->count, area, primitive, stamps);
+    const struct tsr_sample_pattern *samples = &job->setup->samples;
+    struct walk walk = start_walk(job, area);
+    struct edges edges = {0};
+    for (uint32_t i = 0; i < TSR_MAX_EDGES; i++) {
+        int64_t pixels = (int64_t)given[i].a * (job->x + walk.x) + (int64_t)given[i].b * (job->y + walk.y) +
+                         (given[i].c >> TSR_SUBPIXEL_BITS);
+        edges.a[i] = given[i].a;
+        edges.b[i] = given[i].b;
+        edges.pixels[i] = (int32_t)TSR_CLAMP(pixels, -FAR_FROM_EDGE, FAR_FROM_EDGE);
+        edges.remainder[i] = (int32_t)(given[i].c & (TSR_SUBPIXELS - 1));
+    }
+    if (whole_pixels || samples->count == 1)
+        return cover_large(&edges, samples, 1, walk, primitive, stamp);
+    return cover_large(&edges, samples, samples->count, walk, primitive, stamp);
 }
 
-struct tsr_stamp *tsr_cover_shape(const struct tsr_coverage_job *job, const struct tsr_shape *shape,
-                                  struct tsr_tile_area area, struct tsr_stamp *stamps)
+/* Gives twice the triangle's area. */
+INLINE int64_t set_up_triangle(struct tsr_primitive *primitive, const struct tsr_draw_setup *setup,
+                               const union tsr_entry *entry, int32_t x[3], int32_t y[3])
 {
-    if (shape->whole_pixels || job->samples->count == 1)
-        return cover(job, shape->edges, TSR_MAX_EDGES, &tsr_pixel_centre, 1, area, &shape->primitive, stamps);
-    return cover(job, shape->edges, TSR_MAX_EDGES, job->samples, job->samples->count, area, &shape->primitive, stamps);
+    struct tsr_screen_vertex vertices[3];
+#pragma GCC unroll 3
+    for (uint32_t i = 0; i < 3; i++) {
+        const struct tsr_vertex_header *header = tsr_vertex_header(entry->vertices[i]);
+        const tsr_four_ints weights = {-1, -1, -(i == 1), -(i == 2)};
+        x[i] = header->x;
+        y[i] = header->y;
+        vertices[i] =
+            (struct tsr_screen_vertex){(__m128)(SHUFFLE(*(const __m128i *)header, 2, 3, 3, 3) & weights), x[i], y[i]};
+        primitive->vertices[i] = entry->vertices[i];
+    }
+    int64_t twice_area = tsr_twice_area(x, y);
+    tsr_set_triangle_planes(primitive, vertices, twice_area);
+    primitive->id = entry->id;
+    primitive->back_facing = setup->is_back[twice_area > 0];
+    if (setup->bias.enabled) {
+        const struct tsr_screen_vertex copies[] = {vertices[0], vertices[1], vertices[2]};
+        primitive->at_origin[TSR_DEPTH] += tsr_depth_bias(&setup->bias, primitive, copies, 3);
+    }
+    return twice_area;
+}
+
+/* The vector form of tsr_polygon_edges. It says whether the triangle is small, and has no use otherwise. */
+INLINE bool find_small_edges(const union tsr_entry *entry, int64_t twice_area, int32_t origin_x, int32_t origin_y,
+                             struct edges *edges)
+{
+    __m128i headers[3];
+#pragma GCC unroll 3
+    for (uint32_t i = 0; i < 3; i++)
+        headers[i] = *(const __m128i *)tsr_vertex_header(entry->vertices[i]);
+    __m128i first = _mm_unpacklo_epi32(headers[0], headers[1]), second = _mm_unpacklo_epi32(headers[2], headers[0]);
+    tsr_four_ints x = (tsr_four_ints)_mm_unpacklo_epi64(first, second) - origin_x * TSR_SUBPIXELS;
+    tsr_four_ints y = (tsr_four_ints)_mm_unpackhi_epi64(first, second) - origin_y * TSR_SUBPIXELS;
+    __m128i sign = _mm_set1_epi32((int32_t)(twice_area >> 63) | 1);
+    tsr_four_ints a = (tsr_four_ints)_mm_sign_epi32((__m128i)(y - SHUFFLE(y, 1, 2, 0, 1)), sign);
+    tsr_four_ints b = (tsr_four_ints)_mm_sign_epi32((__m128i)(SHUFFLE(x, 1, 2, 0, 1) - x), sign);
+    tsr_four_ints height = (tsr_four_ints)_mm_abs_epi32((__m128i)a), width = (tsr_four_ints)_mm_abs_epi32((__m128i)b);
+    if (tsr_any_negative((SMALL_EDGE - width) | (2 * SMALL_EDGE - 3 - 2 * height - width)))
+        return false;
+    tsr_four_ints is_top_left = (a > 0) | ((a == 0) & (b > 0));
+    tsr_four_ints c = ~is_top_left - a * x - b * y;
+    *edges = (struct edges){a, b, c >> TSR_SUBPIXEL_BITS, c & (TSR_SUBPIXELS - 1)};
+    return true;
+}
+
+INLINE struct tsr_stamp *cover_triangle(const struct tsr_coverage_job *job, uint32_t sample_count,
+                                        const union tsr_entry *entry, struct tsr_primitive *primitive,
+                                        struct tsr_stamp *stamp)
+{
+    int32_t x[3], y[3];
+    int64_t twice_area = set_up_triangle(primitive, job->setup, entry, x, y);
+    struct walk walk = start_walk(job, entry->area);
+    struct edges edges;
+    if (!find_small_edges(entry, twice_area, job->x + walk.x, job->y + walk.y, &edges)) {
+        struct tsr_edge exact[TSR_MAX_EDGES] = {0};
+        tsr_polygon_edges(x, y, 3, twice_area > 0, exact);
+        return cover_edges(job, exact, false, entry->area, primitive, stamp);
+    }
+    if (sample_count > 1 || walk.columns > 2 || walk.rows > 2)
+        return cover_small(&edges, &job->setup->samples, sample_count, walk, primitive, stamp);
+    /* For the smallest triangles, testing a stamp too many costs less than guessing when a loop ends. */
+    walk.columns = walk.rows = 2;
+    return cover_small(&edges, &job->setup->samples, 1, walk, primitive, stamp);
+}
+
+INLINE struct tsr_stamp *cover_primitives(const struct tsr_coverage_job *given, uint32_t sample_count,
+                                          struct tsr_bin_reader *bin, struct tsr_stamp_batch *batch)
+{
+    const struct tsr_coverage_job job = *given;
+    struct tsr_bin_reader reader = *bin;
+    struct tsr_stamp *stamp = batch->stamps;
+    struct tsr_primitive *primitive = batch->primitives;
+    do {
+        const union tsr_entry *entry = reader.entry;
+        tsr_bin_advance(&reader);
+        if (entry->vertices[1]) {
+            const struct tsr_stamp *first = stamp;
+            stamp = cover_triangle(&job, sample_count, entry, primitive, stamp);
+            primitive += stamp != first;
+        } else {
+            const struct tsr_shape *shape = entry->shape;
+            stamp = cover_edges(given, shape->edges, shape->whole_pixels, entry->area, &shape->primitive, stamp);
+        }
+    } while (tsr_bin_has_primitive(&reader) && stamp < batch->stamps + TSR_BATCH_STAMPS &&
+             primitive < batch->primitives + TSR_BATCH_PRIMITIVES);
+    *bin = reader;
+    return stamp;
+}
+
+struct tsr_stamp *tsr_cover_primitives(const struct tsr_coverage_job *job, struct tsr_bin_reader *reader,
+                                       struct tsr_stamp_batch *batch)
+{
+    uint32_t count = job->setup->samples.count;
+    if (count == 1)
+        return cover_primitives(job, 1, reader, batch);
+    return count == 4 ? cover_primitives(job, 4, reader, batch) : cover_primitives(job, count, reader, batch);
 }

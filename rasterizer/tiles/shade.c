@@ -1,7 +1,5 @@
 #include "rasterizer/tiles/shade.h"
 
-#include "rasterizer/tiles/coverage.h"
-
 static uint32_t plane_of_target(const struct tsr_draw_setup *setup, enum tsr_target target)
 {
     const struct tsr_draw_target *found = setup->targets;
@@ -51,7 +49,8 @@ static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup
     }
     shading->job.constants = &setup->constants;
     shading->job.sample_pitch = tile->layout->sample_pitch;
-    shading->job.stamps = shading->stamps;
+    shading->job.stamps = shading->batch.stamps;
+    shading->job.stamp_notes = shading->stamp_notes;
     shading->job.observe = observe;
     shading->bound = setup;
 }
@@ -59,11 +58,11 @@ static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup
 static void shade_stamps(struct tsr_shading *shading, const struct tsr_stamp *end)
 {
     const struct tsr_command *command = shading->command;
-    if (end == shading->stamps)
+    if (end == shading->batch.stamps)
         return;
     if (shading->bound != command->setup)
         bind_planes(shading, command->setup);
-    shading->job.stamps_size = (uint64_t)(end - shading->stamps) * sizeof *end;
+    shading->job.stamps_size = (uint64_t)(end - shading->batch.stamps) * sizeof *end;
     ((tsr_fragment_function *)*command->draw.stages[TSR_STAGE_FRAGMENT].entry)(&shading->job);
 }
 
@@ -85,29 +84,6 @@ static void report_counts(struct tsr_fragment_job *job, const struct tsr_draw_co
     tsr_add_statistic(draw, TSR_STATISTIC_FRAGMENT_INVOCATIONS, take_sum(job->invocations));
 }
 
-static inline void set_up_triangle(struct tsr_primitive *primitive, const struct tsr_draw_setup *setup,
-                                   const union tsr_entry *entry, const int32_t x[3], const int32_t y[3],
-                                   int64_t twice_area)
-{
-    struct tsr_screen_vertex vertices[3];
-#pragma GCC unroll 3
-    for (uint32_t i = 0; i < 3; i++) {
-        const float *vertex = entry->vertices[i];
-        float inverse_w = tsr_vertex_float(vertex, TSR_ROW_INVERSE_W);
-        __m128 values = _mm_setr_ps(tsr_vertex_float(vertex, TSR_ROW_DEPTH), inverse_w, i == 1 ? inverse_w : 0,
-                                    i == 2 ? inverse_w : 0);
-        vertices[i] = (struct tsr_screen_vertex){values, x[i], y[i]};
-        primitive->vertices[i] = vertex;
-    }
-    tsr_set_triangle_planes(primitive, vertices, twice_area);
-    primitive->id = entry->id;
-    primitive->back_facing = setup->is_back[twice_area > 0];
-    if (setup->bias.enabled) {
-        const struct tsr_screen_vertex copies[] = {vertices[0], vertices[1], vertices[2]};
-        primitive->at_origin[TSR_DEPTH] += tsr_depth_bias(&setup->bias, primitive, copies, 3);
-    }
-}
-
 void tsr_shade(struct tsr_shading *shading, const struct tsr_marker *marker, struct tsr_bin_reader *reader)
 {
     const struct tsr_command *command = shading->command = marker->command;
@@ -120,34 +96,9 @@ void tsr_shade(struct tsr_shading *shading, const struct tsr_marker *marker, str
     job->min_depth = setup->viewports[marker->viewport].min_depth;
     job->max_depth = setup->viewports[marker->viewport].max_depth;
 
-    const struct tsr_coverage_job coverage = {&setup->samples, shading->tile->x, shading->tile->y};
-    struct tsr_stamp *stamps = shading->stamps;
-    struct tsr_primitive *primitive = shading->primitives;
-    for (; tsr_bin_has_primitive(reader); tsr_bin_advance(reader)) {
-        const union tsr_entry *entry = reader->entry;
-        if (entry->vertices[1]) {
-            int32_t x[3], y[3];
-            for (uint32_t i = 0; i < 3; i++) {
-                x[i] = tsr_vertex_int(entry->vertices[i], TSR_ROW_X);
-                y[i] = tsr_vertex_int(entry->vertices[i], TSR_ROW_Y);
-            }
-            int64_t twice_area = tsr_twice_area(x, y);
-            struct tsr_edge edges[3];
-            tsr_polygon_edges(x, y, 3, twice_area > 0, edges);
-            struct tsr_stamp *end = tsr_cover_triangle(&coverage, edges, entry->area, primitive, stamps);
-            if (end != stamps)
-                set_up_triangle(primitive++, setup, entry, x, y, twice_area);
-            stamps = end;
-        } else {
-            stamps = tsr_cover_shape(&coverage, entry->shape, entry->area, stamps);
-        }
-        if (stamps >= shading->stamps + TSR_STAMP_BATCH) {
-            shade_stamps(shading, stamps);
-            stamps = shading->stamps;
-            primitive = shading->primitives;
-        }
-    }
-    shade_stamps(shading, stamps);
+    const struct tsr_coverage_job coverage = {setup, shading->tile->x, shading->tile->y};
+    while (tsr_bin_has_primitive(reader))
+        shade_stamps(shading, tsr_cover_primitives(&coverage, reader, &shading->batch));
     if (setup->counts)
         report_counts(job, &command->draw);
 }

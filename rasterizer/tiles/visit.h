@@ -23,12 +23,12 @@ struct tsr_visit {
 /* All zeros is ready for tsr_visitor_prepare. */
 struct tsr_visitor {
     struct tsr_tile tile;
-    struct tsr_shading shading;
     struct tsr_visit visit;
     uint32_t step;
     size_t memory_size;
     struct tsr_bin_reader *readers;
     uint32_t reader_count;
+    struct tsr_shading shading;
 };
 
 /* False when there is no memory. */
