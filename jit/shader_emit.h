@@ -33,6 +33,7 @@ struct tsr_shader_call {
     const struct tsr_texture_key *texture_keys;
     /* The lanes that are real invocations. In a fragment shader lanes 0-3 and 4-7 are quads, and the others help. */
     tsr_value active;
+    uint32_t exact_colors; /* a bit for each location whose target would show the bits of a NaN */
 
     /* Results */
     tsr_value outputs[TSR_SLOT_COUNT]; /* vectors; NULL for slots outside tsr_shader_info.outputs */

@@ -87,6 +87,9 @@ static void write_sample(struct color_write *w, tsr_value sample, tsr_value bits
     if (w->state->blend) {
         tsr_unpack_texels(b, w->format->format, &old, w->blend.target);
         tsr_emit_blend(b, &w->blend);
+        /* Which of two NaNs arithmetic gives is the code generator's choice. */
+        for (tsr_value *c = w->blend.color; c < w->blend.color + 4 && tsr_format_is_float(w->format); c++)
+            *c = tsr_select(b, tsr_ne(b, *c, *c), tsr_float(b, __builtin_nanf("")), *c);
         raw = pack(w, w->blend.color);
         if (f->key->observed)
             tsr_observe(f, TSR_ACCESS_BLEND, w->target, tsr_and(b, mask, w->blend.reads_target), bits);

@@ -153,6 +153,10 @@ void tsr_emit_fragment_routine(struct tsr_builder *b, const struct tsr_routine_s
     struct tsr_shader_call call = {.shader = source->shader, .stage = &f.stage, .texture_keys = source->texture_keys};
     call.resources = TSR_JOB_FIELD(&f, ptr, resources);
     call.thread = TSR_JOB_FIELD(&f, ptr, thread);
+    for (uint32_t i = 0; i < TSR_MAX_COLORS; i++) {
+        const struct tsr_format *format = f.key->formats[i] ? tsr_format_of(f.key->formats[i]) : NULL;
+        call.exact_colors |= (uint32_t)(format && (tsr_format_is_float(format) || tsr_format_is_integer(format))) << i;
+    }
 
     if (!shader_precedes_tests(&f) && !drops_samples(&f) && tsr_shades_packed_lanes(&f))
         tsr_emit_packed_stamps(&f, &call);

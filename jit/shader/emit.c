@@ -99,7 +99,7 @@ tsr_value tsr_writing_lanes(struct tsr_shader_emitter *e)
 
 static void emit_output(struct tsr_shader_emitter *e, const struct tsr_node *node)
 {
-    tsr_value value = tsr_splat(e->b, tsr_value_of(e, node->operands[0]));
+    tsr_value value = tsr_splat(e->b, tsr_output_value_of(e, node));
     if (e->outputs[node->immediate].address)
         tsr_set(e->b, e->outputs[node->immediate], value);
     else

@@ -126,7 +126,7 @@ tsr_value tsr_emit_arithmetic(struct tsr_shader_emitter *e, const struct tsr_nod
     case IR_UCONVERT:
         return convert(b, node, x[0]);
     case IR_BITCAST:
-        return tsr_typed_like(b, node, x[0]);
+        return tsr_typed_like(b, node, tsr_visible_value_of(e, node->operands[0]));
     case IR_HALF_TOWARD_ZERO:
         return tsr_to_half_toward_zero(b, x[0]);
     case IR_LDEXP:

@@ -204,6 +204,7 @@ struct tsr_local {
 
 struct tsr_node {
     uint8_t op, type, flags;
+    uint8_t nan_origins; /* from tsr_ir_trace_nans */
     /* From tsr_ir_analyze. A value that is not varying is lane 0's plus the lane times `stride`. */
     bool varying;
     bool outlives_barrier;
@@ -338,6 +339,8 @@ tsr_ref tsr_ir_promote(struct tsr_ir *source, const struct tsr_slot_set *outputs
 void tsr_ir_tidy(struct tsr_compilation *compilation, struct tsr_program *program);
 /* Finds what is the same in all lanes, and what must be kept across barriers. */
 void tsr_ir_analyze(struct tsr_compilation *compilation, struct tsr_program *program);
+/* Finds which floats may be NaNs that arithmetic has made. */
+void tsr_ir_trace_nans(struct tsr_compilation *compilation, struct tsr_program *program);
 
 /* The most that a value or a mask takes in a frame */
 #define TSR_FRAME_SLOT_SIZE ((size_t)TSR_LANES * sizeof(uint64_t))

@@ -119,6 +119,7 @@ static void compile(struct tsr_compilation *compilation, const struct tsr_shader
     tsr_ir_tidy(compilation, &shader->program);
     tsr_ir_analyze(compilation, &shader->program);
     survey(compilation, shader);
+    tsr_ir_trace_nans(compilation, &shader->program);
 }
 
 VkResult tsr_shader_create(const struct tsr_shader_source *source, struct tsr_shader **shader)

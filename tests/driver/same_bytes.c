@@ -7,8 +7,11 @@
 #include "tests/support/gpu.h"
 #include "tests/support/random.h"
 
+#include "tests/shaders/nan_bits.comp.h"
 #include "tests/shaders/same_bytes/arithmetic.comp.h"
 #include "tests/shaders/same_bytes/lit.frag.h"
+#include "tests/shaders/same_bytes/not_a_number.comp.h"
+#include "tests/shaders/same_bytes/not_a_number.frag.h"
 #include "tests/shaders/same_bytes/scatter.vert.h"
 #include "tests/shaders/same_bytes/shrink.geom.h"
 #include "tests/shaders/same_bytes/textured.frag.h"
@@ -56,16 +59,32 @@ static void draw(struct gpu *gpu, const struct gpu_graphics_state *state, uint32
     vkCmdDraw(gpu->commands, vertices, 1, 0, 0);
 }
 
-static uint64_t perspective(struct gpu *gpu)
+static uint64_t scatter_floats(struct gpu *gpu, struct gpu_shader shader, bool blends)
 {
     struct gpu_image *color = target(gpu, VK_FORMAT_R32G32B32A32_SFLOAT, 1);
     struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {cleared(color)}});
     struct gpu_graphics_state state;
-    scatter_state(&state, pass, false);
+    scatter_state(&state, pass, blends);
+    state.fragment = shader;
     gpu_begin(gpu, pass);
     draw(gpu, &state, VERTICES);
     gpu_end(gpu, pass);
     return hash_image(gpu, color);
+}
+
+static uint64_t perspective(struct gpu *gpu)
+{
+    return scatter_floats(gpu, GPU_SHADER(lit_frag), false);
+}
+
+static uint64_t drawn_nans(struct gpu *gpu)
+{
+    return scatter_floats(gpu, GPU_SHADER(not_a_number_frag), false);
+}
+
+static uint64_t blended_nans(struct gpu *gpu)
+{
+    return scatter_floats(gpu, GPU_SHADER(not_a_number_frag), true);
 }
 
 static void blit(struct gpu *gpu, const struct gpu_image *from, uint32_t from_level, const struct gpu_image *to,
@@ -193,14 +212,24 @@ static uint64_t subpasses(struct gpu *gpu)
     return hash_image(gpu, resolved);
 }
 
-static uint64_t arithmetic(struct gpu *gpu)
+static uint64_t compute(struct gpu *gpu, struct gpu_shader shader)
 {
     enum { GROUPS = 200, SIZE = GROUPS * 24 * sizeof(float[6][4]) };
     struct gpu_buffer results = gpu_buffer(gpu, NULL, SIZE);
     const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = results.handle};
-    gpu_dispatch(gpu, GPU_SHADER(arithmetic_comp), gpu_layout(gpu, &binding, 1), (VkExtent3D){GROUPS, 1, 1});
+    gpu_dispatch(gpu, shader, gpu_layout(gpu, &binding, 1), (VkExtent3D){GROUPS, 1, 1});
     gpu_submit(gpu);
     return tsr_hash_bytes(results.data, SIZE).low;
+}
+
+static uint64_t arithmetic(struct gpu *gpu)
+{
+    return compute(gpu, GPU_SHADER(arithmetic_comp));
+}
+
+static uint64_t computed_nans(struct gpu *gpu)
+{
+    return compute(gpu, GPU_SHADER(not_a_number_comp));
 }
 
 static const struct scene {
@@ -216,6 +245,9 @@ static const struct scene {
     {"primitives", primitives, 0x516b208f3e3c67fe},
     {"subpasses", subpasses, 0xccdc7fb7589a1266},
     {"arithmetic", arithmetic, 0xb6f134962e94553b},
+    {"drawn_nans", drawn_nans, 0x5e1ffa3b307e3e5b},
+    {"blended_nans", blended_nans, 0x9b2107d122992d1f},
+    {"computed_nans", computed_nans, 0x30d5747e936780ce},
     /* clang-format on */
 };
 
@@ -305,6 +337,21 @@ static void changing_tiers(TSR_UNUSED void **state)
     folder_remove(&cache);
 }
 
+static void computed_nans_are_one_nan_and_copied_ones_keep_their_bits(TSR_UNUSED void **state)
+{
+    enum { QUIET = 0x7fc00000 };
+    const uint32_t given[14] = {0xffc00000, 0xffffffff, 0x7f800001, 0x7fc12345};
+    const uint32_t rest[] = {QUIET, QUIET, QUIET, QUIET, given[1], QUIET};
+    struct gpu *gpu = gpu_open(NULL);
+    struct gpu_buffer buffer = gpu_buffer(gpu, given, sizeof given);
+    const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = buffer.handle};
+    gpu_dispatch(gpu, GPU_SHADER(nan_bits_comp), gpu_layout(gpu, &binding, 1), (VkExtent3D){1, 1, 1});
+    gpu_submit(gpu);
+    assert_memory_equal((uint32_t *)buffer.data + 4, given, sizeof(uint32_t[4]));
+    assert_memory_equal((uint32_t *)buffer.data + 8, rest, sizeof rest);
+    gpu_close(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -313,6 +360,7 @@ int main(void)
         cmocka_unit_test(x86_64_v3),
         cmocka_unit_test(x86_64_v4),
         cmocka_unit_test(changing_tiers),
+        cmocka_unit_test(computed_nans_are_one_nan_and_copied_ones_keep_their_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
