@@ -5,7 +5,7 @@
 
 struct tsr_image_arguments {
     float result[4][TSR_LANES];
-    int32_t mask[TSR_LANES];
+    int32_t mask[TSR_LANES], observed[TSR_LANES];
     float operands[][TSR_LANES]; /* only those that the instruction has, coordinates first */
 };
 

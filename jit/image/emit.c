@@ -115,6 +115,7 @@ static void emit_image_routine(struct tsr_builder *b, const struct tsr_routine_s
     }
 
     c.mask = tsr_lt(b, tsr_load(b, b->vi32, TSR_FIELD(b, arguments, struct tsr_image_arguments, mask)), tsr_int(b, 0));
+    c.observed = tsr_lt(b, TSR_LOAD_FIELD(b, b->vi32, arguments, struct tsr_image_arguments, observed), tsr_int(b, 0));
     const struct operand_list list = list_operands(c.op, &c.operands);
     for (uint32_t i = 0; i < list.count; i++)
         *list.items[i].place = tsr_load(b, list.items[i].is_float ? b->vf32 : b->vi32, operand_place(b, arguments, i));
@@ -140,6 +141,7 @@ static void call_image_routine(struct tsr_image_context *c, const struct operand
     struct tsr_builder *b = c->b;
     tsr_value arguments = tsr_stack_bytes(b, sizeof(struct tsr_image_arguments) + list->count * VECTOR_SIZE);
     tsr_store(b, TSR_FIELD(b, arguments, struct tsr_image_arguments, mask), tsr_resize(b, c->mask, b->i32));
+    tsr_store(b, TSR_FIELD(b, arguments, struct tsr_image_arguments, observed), tsr_resize(b, c->observed, b->i32));
     for (uint32_t i = 0; i < list->count; i++)
         tsr_store(b, operand_place(b, arguments, i), tsr_splat(b, *list->items[i].place));
 
@@ -170,6 +172,7 @@ void tsr_emit_image_op(struct tsr_builder *b, struct tsr_image_call *call)
                                   .sampler = call->sampler,
                                   .thread = call->thread,
                                   .mask = tsr_splat(b, call->mask),
+                                  .observed = tsr_splat(b, call->observed),
                                   .operands = call->operands};
     const struct operand_list list = list_operands(op, &c.operands);
     for (uint32_t i = 0; i < list.count; i++) {

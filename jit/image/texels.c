@@ -271,7 +271,8 @@ void tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level,
     store_coordinate(b, TSR_FIELD(b, access, struct tsr_texel_access, layer), tap->layer);
     store_coordinate(b, TSR_FIELD(b, access, struct tsr_texel_access, level), level->index);
     store_coordinate(b, TSR_FIELD(b, access, struct tsr_texel_access, sample), tap->sample);
-    tsr_store(b, TSR_FIELD(b, access, struct tsr_texel_access, lanes), tsr_mask_bits(b, tap->counts));
+    tsr_store(b, TSR_FIELD(b, access, struct tsr_texel_access, lanes),
+              tsr_mask_bits(b, tsr_and(b, tap->counts, c->observed)));
     tsr_store(b, TSR_FIELD(b, access, struct tsr_texel_access, is_write), tsr_int(b, is_write));
     tsr_call_pointer(b, observer, b->void_type, (tsr_value[]){c->texture, access}, 2);
     tsr_end_if(b, &branch);

@@ -96,6 +96,7 @@ void tsr_emit_image(struct tsr_shader_emitter *e, const struct tsr_node *node)
         .resources = e->call->resources,
         .thread = e->call->thread,
         .mask = node->op == IR_WRITE_IMAGE ? tsr_writing_lanes(e) : e->mask,
+        .observed = tsr_writing_lanes(e),
         .operands = operands_of(e, node),
     };
     tsr_value textures = tsr_value_of(e, texture), samplers = sampler == texture ? textures : tsr_value_of(e, sampler);

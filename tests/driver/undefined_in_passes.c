@@ -91,8 +91,9 @@ static void samples_a_shadow_map_that_was_not_stored(struct attempt a)
 static void samples_the_empty_part_of_an_atlas(struct attempt a)
 {
     struct gpu_image *atlas = new_image(a.gpu, "atlas", PLAIN);
-    paint_once(a, (struct gpu_attachment){.image = atlas}, (struct gpu_paint){.rect = left_half});
-    sample_once(a, atlas->view, VK_FILTER_NEAREST, (VkRect2D){{5, 0}, {15 + 2 * a.is_faulty, FAULT_HEIGHT}});
+    /* The written part ends inside a quad, so helper invocations read beyond it in the twin too. */
+    paint_once(a, (struct gpu_attachment){.image = atlas}, (struct gpu_paint){.rect.extent = {19, FAULT_HEIGHT}});
+    sample_once(a, atlas->view, VK_FILTER_NEAREST, (VkRect2D){{5, 0}, {14 + 2 * a.is_faulty, FAULT_HEIGHT}});
 }
 
 static void reads_an_input_that_is_half_drawn(struct attempt a)
@@ -259,7 +260,7 @@ int main(void)
         FAULTY(samples_a_shadow_map_that_was_not_stored, "undefined-sample",
                .phrases = {"\"shadow map\", depth", RIGHT, "vkCmdDraw", "storeOp DONT_CARE"}),
         FAULTY(samples_the_empty_part_of_an_atlas, "undefined-sample",
-               .phrases = {"\"atlas\"", "2x24 at (20, 0)", "never written"}),
+               .phrases = {"\"atlas\"", "2x24 at (19, 0)", "never written"}),
         FAULTY(reads_an_input_that_is_half_drawn, "undefined-input",
                {"\"albedo\"", RIGHT, "subpass 1", "loadOp DONT_CARE"}, .needs_subpasses = true),
         FAULTY(does_not_preserve_an_input, "undefined-input",
