@@ -14,6 +14,8 @@ Command = Sequence[str | Path]
 ON_SID: Command = (ROOT / "scripts/sid", "run")
 VKMARK: Command = (*ON_SID, "vkmark", "--data-dir", SID / "usr/share/vkmark",
                    "--winsys-dir", SID / "usr/lib/x86_64-linux-gnu/vkmark")
+# Drivers may round differently, and may differ along edges by their subpixel precision.
+TOLERANCE, MOST_OUTLIERS = 4, 0.01
 
 
 class RunError(Exception):
