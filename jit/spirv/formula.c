@@ -65,9 +65,19 @@ tsr_ref tsr_spirv_plain(struct tsr_spirv *s, const tsr_ref *x, uint32_t detail)
     return tsr_ir_arithmetic(&s->ir, detail, x[0], x[1], x[2]);
 }
 
+tsr_ref tsr_spirv_extreme(struct tsr_spirv *s, const tsr_ref *x, uint32_t detail)
+{
+    tsr_ref result = op2(s, detail, x[0], x[1]);
+    if (!s->keeps_special_floats || !tsr_ir_is_float(result->type))
+        return result;
+    /* Of two zeros the negative one is less. */
+    tsr_ref tie = op2(s, detail == IR_MIN ? IR_OR : IR_AND, as_integer(s, x[0]), as_integer(s, x[1]));
+    return choose(s, op2(s, IR_EQ, x[0], x[1]), bitcast(s, result->type, tie), result);
+}
+
 tsr_ref tsr_spirv_number_extreme(struct tsr_spirv *s, const tsr_ref *x, uint32_t detail)
 {
-    return choose(s, op2(s, IR_NE, x[1], x[1]), x[0], op2(s, detail, x[0], x[1]));
+    return choose(s, op2(s, IR_NE, x[1], x[1]), x[0], tsr_spirv_extreme(s, x, detail));
 }
 
 tsr_ref tsr_spirv_highest_bit(struct tsr_spirv *s, const tsr_ref *x, uint32_t detail)

@@ -32,7 +32,7 @@ void tsr_spirv_set_precision(struct tsr_spirv *s);
 
 /* `detail` is an enum tsr_ir_op. */
 spirv_formula tsr_spirv_plain;
-/* IR_MIN or IR_MAX, of which a NaN never wins. */
-spirv_formula tsr_spirv_number_extreme;
+/* `detail` is a minimum or a maximum. In the second a NaN never wins. */
+spirv_formula tsr_spirv_extreme, tsr_spirv_number_extreme;
 /* Both give -1 if there is none. With `detail` the first looks for a bit that differs from the sign. */
 spirv_formula tsr_spirv_highest_bit, tsr_spirv_lowest_bit;

@@ -39,7 +39,7 @@ static tsr_ref inverse_root(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED ui
 /* The matching IR_MAX follows each IR_MIN. */
 static tsr_ref clamp(struct tsr_spirv *s, const tsr_ref *x, uint32_t minimum)
 {
-    return op2(s, minimum, op2(s, minimum + 1, x[0], x[1]), x[2]);
+    return tsr_spirv_extreme(s, (tsr_ref[]){tsr_spirv_extreme(s, x, minimum + 1), x[2]}, minimum);
 }
 
 static tsr_ref clamp_to(struct tsr_spirv *s, tsr_ref x, double low, double high)
@@ -67,6 +67,29 @@ static tsr_ref smooth_step(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED uin
 {
     tsr_ref t = clamp_to(s, op2(s, IR_DIV, op2(s, IR_SUB, x[2], x[0]), op2(s, IR_SUB, x[1], x[0])), 0, 1);
     return op2(s, IR_MUL, op2(s, IR_MUL, t, t), op2(s, IR_SUB, real_like(s, t, 3), with_real(s, IR_MUL, t, 2)));
+}
+
+/* jit/math.h does not tell arguments outside a logarithm's domain from zero. */
+static tsr_ref logarithmic(struct tsr_spirv *s, const tsr_ref *x, uint32_t op)
+{
+    tsr_ref result = op1(s, op, x[0]);
+    if (!s->keeps_special_floats)
+        return result;
+    tsr_ref is_outside = op == IR_ATANH ? op2(s, IR_LT, real_like(s, x[0], 1), op1(s, IR_ABS, x[0]))
+                                        : with_real(s, IR_LT, x[0], op == IR_ACOSH);
+    return choose(s, is_outside, real_like(s, x[0], NAN), result);
+}
+
+static tsr_ref arc_tangent(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED uint32_t detail)
+{
+    tsr_ref sides[] = {x[0], x[1]};
+    if (s->keeps_special_floats) {
+        tsr_ref are_infinite = op2(s, IR_AND, with_real(s, IR_EQ, op1(s, IR_ABS, x[0]), INFINITY),
+                                   with_real(s, IR_EQ, op1(s, IR_ABS, x[1]), INFINITY));
+        for (uint32_t i = 0; i < 2; i++)
+            sides[i] = choose(s, are_infinite, sign(s, &x[i], 0), x[i]);
+    }
+    return op2(s, IR_ATAN2, sides[0], sides[1]);
 }
 
 static tsr_ref load_exponent(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED uint32_t detail)
@@ -106,20 +129,20 @@ static const struct spirv_componentwise operations[GLSLstd450Count] = {
     [GLSLstd450Cosh] = PLAIN(1, COSH),
     [GLSLstd450Tanh] = PLAIN(1, TANH),
     [GLSLstd450Asinh] = PLAIN(1, ASINH),
-    [GLSLstd450Acosh] = PLAIN(1, ACOSH),
-    [GLSLstd450Atanh] = PLAIN(1, ATANH),
-    [GLSLstd450Atan2] = PLAIN(2, ATAN2),
+    [GLSLstd450Acosh] = {logarithmic, 1, IR_ACOSH},
+    [GLSLstd450Atanh] = {logarithmic, 1, IR_ATANH},
+    [GLSLstd450Atan2] = {arc_tangent, 2, 0},
     [GLSLstd450Pow] = PLAIN(2, POW),
     [GLSLstd450Exp] = PLAIN(1, EXP),
-    [GLSLstd450Log] = PLAIN(1, LOG),
+    [GLSLstd450Log] = {logarithmic, 1, IR_LOG},
     [GLSLstd450Exp2] = PLAIN(1, EXP2),
-    [GLSLstd450Log2] = PLAIN(1, LOG2),
+    [GLSLstd450Log2] = {logarithmic, 1, IR_LOG2},
     [GLSLstd450Sqrt] = PLAIN(1, SQRT),
     [GLSLstd450InverseSqrt] = {inverse_root, 1, 0},
-    [GLSLstd450FMin] = PLAIN(2, MIN),
+    [GLSLstd450FMin] = {tsr_spirv_extreme, 2, IR_MIN},
     [GLSLstd450UMin] = PLAIN(2, UMIN),
     [GLSLstd450SMin] = PLAIN(2, MIN),
-    [GLSLstd450FMax] = PLAIN(2, MAX),
+    [GLSLstd450FMax] = {tsr_spirv_extreme, 2, IR_MAX},
     [GLSLstd450UMax] = PLAIN(2, UMAX),
     [GLSLstd450SMax] = PLAIN(2, MAX),
     [GLSLstd450FClamp] = {clamp, 3, IR_MIN},

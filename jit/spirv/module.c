@@ -25,6 +25,8 @@ static const SpvCapability capabilities[] = {
 static void check_capability(struct tsr_spirv *s)
 {
     uint32_t capability = tsr_spirv_word(s, 1);
+    s->keeps_special_floats |=
+        capability == SpvCapabilityFloatControls2 || capability == SpvCapabilitySignedZeroInfNanPreserve;
     for (size_t i = 0; i < TSR_COUNT_OF(capabilities); i++)
         if (capabilities[i] == capability)
             return;

@@ -134,6 +134,7 @@ struct tsr_spirv {
     struct tsr_program *program;
     struct spirv_id **ids;
     uint32_t id_bound;
+    bool keeps_special_floats; /* the shader may rely on signed zeros, infinities and NaNs in every function */
 
     /* The instruction in hand */
     const uint32_t *words;

@@ -7,6 +7,7 @@
 #include "tests/shaders/integer_operations.comp.h"
 #include "tests/shaders/linked_list.comp.h"
 #include "tests/shaders/shared_scan.comp.h"
+#include "tests/shaders/special_floats.comp.h"
 #include "tests/shaders/subgroup_operations.comp.h"
 
 #include <math.h>
@@ -167,6 +168,28 @@ static void floats(void **state)
             if (!(fabs(result - expected[i][0]) <= 1e-6 * expected[i][1]))
                 fail_msg("row %u, result %u: %g instead of %g", row, first_inexact + i, result, expected[i][0]);
         }
+    }
+    gpu_release(*state);
+}
+
+static void signed_zeros_infinities_and_nans(void **state)
+{
+    static const float rising[] = {-INFINITY, -2, -0.0F, 0, 0.5F, 2, INFINITY};
+    const uint32_t count = TSR_COUNT_OF(rising);
+    float rows[ROWS][4] = {0};
+    for (uint32_t row = 0; row < count * count; row++) {
+        rows[row][0] = rising[row / count];
+        rows[row][1] = rising[row % count];
+    }
+    result_row *results = run_rows(*state, GPU_SHADER(special_floats_comp), rows);
+    for (uint32_t row = 0; row < count * count; row++) {
+        float x = rows[row][0], y = rows[row][1];
+        const uint32_t expected[] = {tsr_float_bits(rising[TSR_MIN(row / count, row % count)]),
+                                     tsr_float_bits(rising[TSR_MAX(row / count, row % count)]), x < 0,
+                                     x<1, fabsf(x)> 1};
+        expect_row(row, results[row], expected, TSR_COUNT_OF(expected));
+        if (x != 0 || y != 0)
+            assert_true(fabsf(tsr_bits_float(results[row][TSR_COUNT_OF(expected)]) - atan2f(x, y)) < 1e-4F);
     }
     gpu_release(*state);
 }
@@ -334,7 +357,7 @@ int main(void)
         cmocka_unit_test(integers),           cmocka_unit_test(floats),
         cmocka_unit_test(subgroups),          cmocka_unit_test(barriers_and_shared_memory),
         cmocka_unit_test(device_addresses),   cmocka_unit_test(variable_pointers),
-        cmocka_unit_test(helper_invocations),
+        cmocka_unit_test(helper_invocations), cmocka_unit_test(signed_zeros_infinities_and_nans),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }
