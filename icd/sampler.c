@@ -32,8 +32,8 @@ static struct tsr_sampler_state state_of(const VkSamplerCreateInfo *info)
         .reduction = reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE,
         .unnormalized = info->unnormalizedCoordinates != VK_FALSE,
     };
-    /* A mean of probes would defeat the purpose of a nearest filter, and of a minimum or maximum. */
-    state.anisotropic = info->anisotropyEnable && info->maxAnisotropy > 1 && state.min_linear &&
+    /* A mean of probes would defeat the purpose of two nearest filters, and of a minimum or maximum. */
+    state.anisotropic = info->anisotropyEnable && info->maxAnisotropy > 1 && (state.min_linear || state.mag_linear) &&
                         state.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     return state;
 }

@@ -91,6 +91,10 @@ static tsr_value pick(struct tsr_builder *b, LLVMRealPredicate x_wins, const cha
                       tsr_value y)
 {
     match_shapes(b, &x, &y);
+    /* LLVM would fold what follows into the arms of a select, and lose the instruction. */
+    if (LLVMTypeOf(x) == b->vf32 && b->cpu >= TSR_CPU_V3 && !(LLVMIsConstant(x) && LLVMIsConstant(y)))
+        return tsr_intrinsic(b, x_wins == LLVMRealOLT ? "llvm.x86.avx.min.ps.256" : "llvm.x86.avx.max.ps.256", NULL, 0,
+                             (tsr_value[]){x, y}, 2);
     if (tsr_is_float(x))
         return tsr_select(b, LLVMBuildFCmp(b->ir, x_wins, x, y, ""), x, y);
     return overloaded(b, for_integers, (tsr_value[]){x, y}, 2);

@@ -411,7 +411,7 @@ static void specialised_shaders_give_the_same_bytes(TSR_UNUSED void **state)
 }
 
 /* Stripes one texel wide, seen at a slant that stretches each pixel along them. */
-static float stripe_contrast(struct gpu *gpu, float anisotropy)
+static float stripe_contrast(struct gpu *gpu, float anisotropy, VkFilter min_filter)
 {
     enum { SIDE = 16, LEVELS = 5 };
     const struct gpu_image *image = gpu_image(
@@ -425,7 +425,7 @@ static float stripe_contrast(struct gpu *gpu, float anisotropy)
     struct scene scene = {.gpu = gpu, .kind = kinds, .operation = SAMPLE_GRADIENTS, .view = image->view};
     const VkSamplerCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
                                       .magFilter = VK_FILTER_LINEAR,
-                                      .minFilter = VK_FILTER_LINEAR,
+                                      .minFilter = min_filter,
                                       .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR,
                                       .anisotropyEnable = true,
                                       .maxAnisotropy = anisotropy,
@@ -442,10 +442,10 @@ static float stripe_contrast(struct gpu *gpu, float anisotropy)
 static void anisotropy_keeps_detail_across_the_slant(TSR_UNUSED void **state)
 {
     struct gpu *gpu = gpu_open(NULL);
-    assert_float_equal(stripe_contrast(gpu, 1), 0, 1e-6);
-    assert_float_equal(stripe_contrast(gpu, 4), 0, 1e-6);
-    assert_float_equal(stripe_contrast(gpu, 8), 1, 1e-6);
-    assert_float_equal(stripe_contrast(gpu, 16), 1, 1e-6);
+    for (uint32_t limit = 1; limit <= 16; limit *= 2) {
+        assert_float_equal(stripe_contrast(gpu, (float)limit, VK_FILTER_LINEAR), (limit >= 8), 1e-6);
+        assert_float_equal(stripe_contrast(gpu, (float)limit, VK_FILTER_NEAREST), (limit >= 8), 1e-6);
+    }
     gpu_close(gpu);
 }
 

@@ -17,6 +17,7 @@ static const struct {
     FEATURES(EXT_4444_formats, 4444FormatsFeaturesEXT, 4444_FORMATS_FEATURES_EXT, false),
     FEATURES(EXT_attachment_feedback_loop_layout, AttachmentFeedbackLoopLayoutFeaturesEXT,
              ATTACHMENT_FEEDBACK_LOOP_LAYOUT_FEATURES_EXT, false),
+    FEATURES(EXT_border_color_swizzle, BorderColorSwizzleFeaturesEXT, BORDER_COLOR_SWIZZLE_FEATURES_EXT, false),
     FEATURES(EXT_color_write_enable, ColorWriteEnableFeaturesEXT, COLOR_WRITE_ENABLE_FEATURES_EXT, false),
     FEATURES(EXT_conditional_rendering, ConditionalRenderingFeaturesEXT, CONDITIONAL_RENDERING_FEATURES_EXT, false),
     FEATURES(EXT_custom_border_color, CustomBorderColorFeaturesEXT, CUSTOM_BORDER_COLOR_FEATURES_EXT, false),
