@@ -80,8 +80,9 @@ static void set_viewport(struct tsr_viewport *viewport, const struct tsr_graphic
     set_viewport_axis(viewport, 0, given->x, given->width, x);
     set_viewport_axis(viewport, 1, given->y, given->height, y);
     struct tsr_rect scissor = tsr_rect_from_vulkan(state->scissors[index], TSR_MAX_FRAMEBUFFER_SIZE);
-    viewport->exact.scissor = tsr_rect_intersect(scissor, limit);
-    viewport->filled.scissor = tsr_rect_intersect(viewport->exact.scissor, (struct tsr_rect){x[0], y[0], x[1], y[1]});
+    /* Wide lines and points end at the viewport too, which Khronos's suite relies on. */
+    scissor = tsr_rect_intersect(scissor, (struct tsr_rect){x[0], y[0], x[1], y[1]});
+    viewport->exact.scissor = viewport->filled.scissor = tsr_rect_intersect(scissor, limit);
 
     bool from_minus_one = state->depth_negative_one_to_one;
     viewport->scale[2] = (given->maxDepth - given->minDepth) * (from_minus_one ? 0.5F : 1);

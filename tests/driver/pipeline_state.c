@@ -109,6 +109,14 @@ static bool geometry_case(struct scene *scene, uint32_t index)
         raster->depthBiasClamp = 0.125f;
         write_depth(scene, 0.375f);
         break;
+    case 11:
+        scene->viewport.width = 2;
+        scene->color = CLEARED;
+        /* fall through */
+    case 12:
+        raster->polygonMode = VK_POLYGON_MODE_LINE;
+        raster->lineWidth = 2 * SIZE;
+        break;
     default:
         return false;
     }
@@ -198,6 +206,7 @@ static const VkDynamicState every_dynamic_state[] = {
     VK_DYNAMIC_STATE_FRONT_FACE,
     VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE,
     VK_DYNAMIC_STATE_POLYGON_MODE_EXT,
+    VK_DYNAMIC_STATE_LINE_WIDTH,
     VK_DYNAMIC_STATE_DEPTH_CLAMP_ENABLE_EXT,
     VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE,
     VK_DYNAMIC_STATE_DEPTH_BIAS,
@@ -239,6 +248,7 @@ static void set_geometry_state(struct gpu *gpu, const struct scene *scene)
     SET(FrontFace, raster->frontFace);
     SET(RasterizerDiscardEnable, raster->rasterizerDiscardEnable);
     SET(PolygonModeEXT, raster->polygonMode);
+    SET(LineWidth, raster->lineWidth);
     SET(DepthClampEnableEXT, raster->depthClampEnable);
     SET(DepthBiasEnable, raster->depthBiasEnable);
     SET(DepthBias, raster->depthBiasConstantFactor, raster->depthBiasClamp, raster->depthBiasSlopeFactor);
