@@ -189,6 +189,19 @@ static void frame_of_many_pages(TSR_UNUSED void **state)
     tiers_expect_same(&routine, b->i32, RUNS);
 }
 
+static void constant_vector_of_addresses(TSR_UNUSED void **state)
+{
+    struct tiers_routine routine;
+    struct tsr_builder *b = tiers_begin(&routine);
+    tsr_value table = tsr_constant_table(b, "table", "Twenty-four bytes of text", 24), addresses[TSR_LANES];
+    for (int i = 0; i < TSR_LANES; i++)
+        addresses[i] = LLVMConstPtrToInt(tsr_offset_by(b, table, i % 3), b->i64);
+    tsr_value lane = tsr_and(b, tsr_load(b, b->i32, routine.input), tsr_int(b, TSR_LANES - 1));
+    tsr_value address = tsr_lane(b, LLVMConstVector(addresses, TSR_LANES), lane);
+    tiers_keep(&routine, tsr_load(b, b->i64, LLVMBuildIntToPtr(b->ir, address, b->ptr, "")));
+    tiers_expect_same(&routine, b->i32, RUNS);
+}
+
 static void refusal_names_the_obstacle(TSR_UNUSED void **state)
 {
     struct tiers_routine routine;
@@ -208,6 +221,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_programs),
         cmocka_unit_test(frame_of_many_pages),
+        cmocka_unit_test(constant_vector_of_addresses),
         cmocka_unit_test(refusal_names_the_obstacle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -169,6 +169,26 @@ static struct tsr_term translate_constant(struct tsr_translator *t, LLVMValueRef
     return tsr_lower_data(t->program, shape, bytes);
 }
 
+static bool holds_addresses(LLVMValueRef value)
+{
+    for (int i = LLVMIsAConstantVector(value) ? LLVMGetNumOperands(value) : 0; i--;) {
+        if (LLVMIsAConstantExpr(LLVMGetOperand(value, i)) || LLVMIsAGlobalValue(LLVMGetOperand(value, i)))
+            return true;
+    }
+    return false;
+}
+
+static struct tsr_term assemble_vector(struct tsr_translator *t, LLVMValueRef vector)
+{
+    uint32_t lanes = tsr_translate_type(t, LLVMTypeOf(vector)).lanes;
+    struct tsr_term term = tsr_lower_splat(t->program, tsr_translate_operand(t, vector, 0), lanes);
+    for (uint32_t i = 1; i < lanes; i++) {
+        if (LLVMGetOperand(vector, i) != LLVMGetOperand(vector, 0))
+            term = tsr_lower_insert(t->program, term, tsr_translate_operand(t, vector, i), i);
+    }
+    return term;
+}
+
 struct tsr_term tsr_translate_value(struct tsr_translator *t, LLVMValueRef value)
 {
     const struct tsr_term *known = tsr_translator_find(t, value);
@@ -177,6 +197,8 @@ struct tsr_term tsr_translate_value(struct tsr_translator *t, LLVMValueRef value
     /* An expression makes code where it is used, so it cannot be shared. */
     if (LLVMIsAConstantExpr(value))
         return tsr_translate_instruction(t, value, LLVMGetConstOpcode(value));
+    if (holds_addresses(value))
+        return assemble_vector(t, value);
     struct tsr_term term = translate_constant(t, value);
     tsr_translator_bind(t, value, term);
     return term;
