@@ -26,6 +26,7 @@ struct tsr_draw_command {
     const struct tsr_strip *strips; /* and one more that marks the end */
     _Atomic uint64_t binned_stamps; /* an estimate, since the last visit of the tiles */
     _Atomic uint64_t *samples_passed, *statistics;
+    uint64_t observed_planes;
     const void *tag;
 };
 

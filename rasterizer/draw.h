@@ -104,7 +104,10 @@ struct tsr_draw {
     uint32_t first_instance, instance_count, draw_index;
 
     const void *pipeline; /* only for tsr_thread.interrupted */
-    const void *tag;      /* handed to the plan's observer */
+    /* The observer hears only of these planes; from the 64th on they share a bit. With none, the draw runs as it does
+     * without an observer. A change counts as `state_changed`. */
+    uint64_t observed_planes;
+    const void *tag; /* handed to the plan's observer */
 
     /* Optional counters, added to by the time the pass ends or spills. */
     _Atomic uint64_t *samples_passed;

@@ -48,6 +48,11 @@ static inline struct tsr_site tsr_queue_site(const struct tsr_checker *checker, 
     return (struct tsr_site){command, checker->labels.text, .submission = checker->submission_count};
 }
 
+static inline VkResult tsr_no_memory_to_check(const struct tsr_checker *checker)
+{
+    return tsr_error(checker->device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for the checks");
+}
+
 /* A command that is over at once. The first takes the lock; the second reports and gives it back. */
 struct tsr_suspect tsr_begin_command(struct tsr_checker *checker, const char *command, bool on_host);
 void tsr_end_command(struct tsr_checker *checker, struct tsr_suspect *suspect);

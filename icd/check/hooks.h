@@ -76,6 +76,8 @@ VkResult tsr_check_begin_pass(struct tsr_executor *executor, const struct tsr_lo
 VkResult tsr_check_next_subpass(struct tsr_executor *executor);
 void tsr_check_end_pass(struct tsr_executor *executor, const struct tsr_pass_report *report);
 void tsr_check_clear(struct tsr_executor *executor, uint32_t plane, const VkClearRect *rects, uint32_t count);
+/* When the state of a draw is complete. */
+void tsr_check_draw_state(struct tsr_executor *executor);
 /* These come before the bindings are built. */
 VkResult tsr_check_draw(struct tsr_executor *executor, const char *command);
 VkResult tsr_check_begin_dispatch(struct tsr_executor *executor);

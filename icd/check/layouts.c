@@ -99,7 +99,9 @@ void tsr_discard_by_transition(struct tsr_checker *checker, struct tsr_place pla
 
 bool tsr_slices_transition_apart(const struct tsr_image *image)
 {
-    return image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT && image->base.device->features.maintenance9;
+    const struct tsr_device *device = image->base.device;
+    return image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT && device->extensions.KHR_maintenance9 &&
+           device->features.maintenance9;
 }
 
 VkImageAspectFlags tsr_plane_aspects(const struct tsr_image *image, VkImageAspectFlags aspects)

@@ -34,6 +34,9 @@ struct tsr_watched_pass {
     uint32_t subpass;     /* the last that the program has begun */
     uint32_t views;       /* of all subpasses; all bits without multiview */
     uint32_t layer_count; /* up to the last one in use */
+    /* Draws are observed on the planes that may hold undefined texels, and on those where any write matters. The rest
+     * run at full speed. */
+    tsr_plane_set unsound, guarded;
     uint32_t draw_count;
     uint32_t added_spills; /* that only the checks need */
     bool is_captured;
@@ -60,6 +63,17 @@ static inline struct tsr_place tsr_watched_place(const struct tsr_watched_plane 
     place.layer += layer;
     return place;
 }
+
+/* Fills in the rest of a pass that has its first three members. False without memory. */
+bool tsr_watch_pass(struct tsr_watched_pass *pass);
+
+/* Into the initial layouts, into those of the subpass in hand, or into the final ones. Only the first can find faults.
+ */
+enum tsr_layout_step { TSR_ENTER, TSR_USE, TSR_LEAVE };
+void tsr_step_layouts(struct tsr_watched_pass *pass, struct tsr_suspect *suspect, enum tsr_layout_step step);
+
+/* NULL without memory. */
+struct tsr_suspect *tsr_add_pass_command(struct tsr_watched_pass *pass, const char *command);
 
 /* UNDEFINED if the subpass does not use the plane. */
 VkImageLayout tsr_watched_layout(const struct tsr_watched_pass *pass, uint32_t plane, uint32_t subpass);

@@ -23,8 +23,7 @@ struct tsr_probe {
 
 static struct tsr_place first_place(const struct tsr_image_view *view)
 {
-    const VkImageAspectFlags aspects = view->range.aspectMask;
-    return (struct tsr_place){view->image, aspects & -aspects, view->range.baseMipLevel, view->range.baseArrayLayer};
+    return tsr_view_place(view, view->range.aspectMask & -view->range.aspectMask);
 }
 
 static uint32_t view_layer_count(const struct tsr_image_view *view, struct tsr_place place)
@@ -228,7 +227,7 @@ VkResult tsr_check_binding(struct tsr_executor *executor, struct tsr_binding *bi
     }
     pthread_mutex_unlock(&checker->lock);
     if (!has_memory)
-        return tsr_error(executor->device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory to check a descriptor");
+        return tsr_no_memory_to_check(checker);
     binding->descriptors = copies;
     return VK_SUCCESS;
 }
@@ -253,7 +252,7 @@ VkResult tsr_check_begin_dispatch(struct tsr_executor *executor)
     tsr_open_scope(checker);
     pthread_mutex_unlock(&checker->lock);
     if (!tsr_add_suspect(checker, site))
-        return tsr_error(executor->device, VK_ERROR_OUT_OF_HOST_MEMORY, "no memory to check a dispatch");
+        return tsr_no_memory_to_check(checker);
     return VK_SUCCESS;
 }
 

@@ -150,7 +150,9 @@ static struct tsr_tracked_plane *meet_aliases(struct tsr_checker *checker, struc
         }
     }
     tsr_foreach_tracked_plane (other, checker) {
-        if (overlap(plane, other) && !(plane->is_linear && other->is_linear))
+        if (overlap(plane, other) && !other->image_count)
+            destroy_plane(checker, other);
+        else if (overlap(plane, other) && !(plane->is_linear && other->is_linear))
             plane->has_aliases = other->has_aliases = true;
     }
     return plane;
@@ -177,7 +179,7 @@ VkResult tsr_check_bind_image(struct tsr_image *image, uint32_t index, bool is_s
 /* A shareable plane outlives its images, because a later one may inherit its contents. */
 static void drop_if_unused(struct tsr_checker *checker, struct tsr_tracked_plane *plane)
 {
-    if (!plane->image_count && (!plane->is_shareable || !plane->memory || plane->is_overwritten))
+    if (!plane->image_count && (!plane->is_shareable || !plane->memory))
         destroy_plane(checker, plane);
 }
 

@@ -3,6 +3,7 @@
 
 #include "icd/check/checker.h"
 #include "icd/image.h"
+#include "icd/image_view.h"
 
 enum tsr_contents { TSR_CONTENTS_UNKNOWN, TSR_CONTENTS_DEFINED, TSR_CONTENTS_PARTLY_UNDEFINED };
 
@@ -42,6 +43,14 @@ struct tsr_image_tracking {
     for (struct tsr_tracked_plane *plane = (void *)(checker)->planes.next, *plane##_next;                  \
          plane##_next = (void *)((struct tsr_link *)(plane))->next, (void *)(plane) != &(checker)->planes; \
          (plane) = plane##_next)
+
+/* The view's first level and layer. A view of one plane has that plane for any aspect. */
+static inline struct tsr_place tsr_view_place(const struct tsr_image_view *view, VkImageAspectFlags aspect)
+{
+    if (view->image->format->layout == TSR_LAYOUT_PLANAR)
+        aspect = view->range.aspectMask;
+    return (struct tsr_place){view->image, aspect, view->range.baseMipLevel, view->range.baseArrayLayer};
+}
 
 /* NULL if the image is not bound or has no such place. The next layers follow it. */
 struct tsr_subresource *tsr_subresource_at(struct tsr_place place);

@@ -35,6 +35,8 @@ static VkResult execute_draw(struct tsr_executor *executor, const void *argument
         result = tsr_update_draw(executor);
     if (result != VK_SUCCESS)
         return result;
+    if (executor->device->checker)
+        tsr_check_draw_state(executor);
     if (tsr_hazards_add_draw(&executor->pass.hazards, &executor->effects))
         tsr_pass_spill(executor->renderer);
 

@@ -80,7 +80,7 @@ static void update_setup(struct tsr_pass *pass, const struct tsr_draw *draw, boo
     tsr_find_draw_planes(plan, pass->subpass, draw, &planes);
     tsr_derive_keys(draw->state, &planes.formats, &keys);
     keys.fragment.counts = counts;
-    keys.fragment.observed = plan->observer;
+    keys.fragment.observed = draw->observed_planes;
 
     /* An observer hears of primitives outside the render area, so they have to get past the scissor. */
     const struct tsr_rect everywhere = {0, 0, TSR_MAX_FRAMEBUFFER_SIZE, TSR_MAX_FRAMEBUFFER_SIZE};
@@ -104,6 +104,7 @@ static void describe_draw(struct tsr_draw_command *command, const struct tsr_dra
         .draw_index = draw->draw_index,
         .samples_passed = draw->samples_passed,
         .statistics = draw->statistics,
+        .observed_planes = draw->observed_planes,
         .tag = draw->tag,
     };
     for (uint32_t stage = 0; stage < TSR_GRAPHICS_STAGE_COUNT; stage++) {

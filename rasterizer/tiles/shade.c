@@ -1,5 +1,7 @@
 #include "rasterizer/tiles/shade.h"
 
+#include <smmintrin.h>
+
 static uint32_t plane_of_target(const struct tsr_draw_setup *setup, enum tsr_target target)
 {
     const struct tsr_draw_target *found = setup->targets;
@@ -8,32 +10,33 @@ static uint32_t plane_of_target(const struct tsr_draw_setup *setup, enum tsr_tar
     return found->plane;
 }
 
+/* A bit for each 16-bit lane. */
+static uint32_t signs_of(__m128i lanes)
+{
+    return (uint32_t)_mm_movemask_epi8(_mm_packs_epi16(lanes, _mm_setzero_si128()));
+}
+
 static void observe(struct tsr_fragment_job *job, const struct tsr_stamp *stamp, enum tsr_access access,
                     enum tsr_target target, const uint32_t *samples)
 {
     const struct tsr_shading *shading = TSR_CONTAINER_OF(job, struct tsr_shading, job);
     const struct tsr_tile *tile = shading->tile;
     struct tsr_pass_observer *observer = tile->layout->plan->observer;
-    uint32_t bits = 0, lanes = 0;
-    bool is_uniform = true;
-    for (uint32_t lane = 0; lane < TSR_LANES; lane++) {
-        is_uniform &= !samples[lane] || !bits || samples[lane] == bits;
-        bits |= samples[lane];
-        lanes |= (uint32_t)(samples[lane] != 0) << lane;
-    }
-    if (!lanes)
+    uint32_t plane = plane_of_target(shading->command->setup, target), x = stamp->place.x, y = stamp->place.y;
+    if (!(shading->command->draw.observed_planes >> TSR_MIN(plane, 63) & 1))
         return;
     const void *tag = shading->command->draw.tag;
-    uint32_t plane = plane_of_target(shading->command->setup, target), x = stamp->place.x, y = stamp->place.y;
-    if (is_uniform && bits + 1 == 1U << tile->layout->planes[plane].surface.samples) {
-        observer->access(observer, tag, access, plane, tile->layer, x, y, TSR_EVERY_SAMPLE, lanes);
-        return;
-    }
-    tsr_foreach_bit (sample, bits) {
-        lanes = 0;
-        for (uint32_t lane = 0; lane < TSR_LANES; lane++)
-            lanes |= (samples[lane] >> sample & 1) << lane;
-        observer->access(observer, tag, access, plane, tile->layer, x, y, (uint32_t)sample, lanes);
+    const uint32_t sample_count = tile->layout->planes[plane].surface.samples;
+    const __m128i masks =
+        _mm_packus_epi32(_mm_loadu_si128((const __m128i *)samples), _mm_loadu_si128((const __m128i *)samples + 1));
+    const uint32_t whole = signs_of(_mm_cmpeq_epi16(masks, _mm_set1_epi16((short)((1U << sample_count) - 1))));
+    const uint32_t partial = 0xff & ~whole & ~signs_of(_mm_cmpeq_epi16(masks, _mm_setzero_si128()));
+    if (whole)
+        observer->access(observer, tag, access, plane, tile->layer, x, y, TSR_EVERY_SAMPLE, whole);
+    for (uint32_t sample = 0; partial && sample < sample_count; sample++) {
+        const uint32_t lanes = partial & signs_of(_mm_slli_epi16(masks, 15 - (int)sample));
+        if (lanes)
+            observer->access(observer, tag, access, plane, tile->layer, x, y, sample, lanes);
     }
 }
 
