@@ -142,6 +142,55 @@ static void each_draw_keeps_its_push_constants(void **state)
     gpu_release(gpu);
 }
 
+static struct gpu_layout push_layout(struct gpu *gpu)
+{
+    const VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_ALL, NULL},
+        {1, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_ALL, NULL}};
+    const VkDescriptorSetLayoutCreateInfo set_info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL,
+                                                      VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT,
+                                                      TSR_COUNT_OF(bindings), bindings};
+    struct gpu_layout layout = {0};
+    assert_vk(vkCreateDescriptorSetLayout(gpu->device, &set_info, NULL, &layout.set_layout));
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout.set_layout);
+    const VkPushConstantRange constants = {VK_SHADER_STAGE_ALL, 0, sizeof(uint32_t)};
+    const VkPipelineLayoutCreateInfo info = {
+        VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, NULL, 0, 1, &layout.set_layout, 1, &constants};
+    assert_vk(vkCreatePipelineLayout(gpu->device, &info, NULL, &layout.handle));
+    gpu_own(gpu, VK_OBJECT_TYPE_PIPELINE_LAYOUT, layout.handle);
+    return layout;
+}
+
+/* The shader counts in binding 0, so the push to binding 1 must leave the second counter in place. */
+static void each_draw_keeps_its_pushed_descriptors(void **state)
+{
+    struct gpu *gpu = *state;
+    struct gpu_pass *pass = begin_integer_pass(gpu);
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.fragment = GPU_SHADER(count_fragments_frag);
+    graphics.layout = push_layout(gpu);
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), &(uint32_t){1}, sizeof(uint32_t));
+    struct gpu_buffer counters[3];
+    for (uint32_t i = 0; i < TSR_COUNT_OF(counters); i++) {
+        counters[i] = gpu_buffer(gpu, NULL, sizeof(uint32_t));
+        const VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, .dstBinding = i / 2,
+                                            .descriptorCount = 1, .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+                                            .pBufferInfo =
+                                                &(VkDescriptorBufferInfo){counters[i].handle, 0, VK_WHOLE_SIZE}};
+        GPU_FUNCTION(gpu, vkCmdPushDescriptorSetKHR)
+        (gpu->commands, VK_PIPELINE_BIND_POINT_GRAPHICS, graphics.layout.handle, 0, 1, &write);
+        const VkMultiDrawInfoEXT draws[] = {{0, 3}, {0, 0}, {0, 3}};
+        GPU_FUNCTION(gpu, vkCmdDrawMultiEXT)(gpu->commands, TSR_COUNT_OF(draws), draws, 1, 0, sizeof *draws);
+    }
+    gpu_end(gpu, pass);
+    gpu_submit(gpu);
+    assert_int_equal(*(uint32_t *)counters[0].data, 2 * WIDTH * HEIGHT);
+    assert_int_equal(*(uint32_t *)counters[1].data, 4 * WIDTH * HEIGHT);
+    assert_int_equal(*(uint32_t *)counters[2].data, 0);
+    gpu_release(gpu);
+}
+
 static void indirect_draws_read_their_buffers_when_they_run(void **state)
 {
     struct gpu *gpu = *state;
@@ -172,6 +221,7 @@ int main(void)
         cmocka_unit_test(secondary_buffers_continue_a_pass_in_order),
         cmocka_unit_test(a_pass_is_suspended_across_command_buffers),
         cmocka_unit_test(each_draw_keeps_its_push_constants),
+        cmocka_unit_test(each_draw_keeps_its_pushed_descriptors),
         cmocka_unit_test(indirect_draws_read_their_buffers_when_they_run),
     };
     const struct CMUnitTest newest_tests[] = {cmocka_unit_test(nested_buffers_mix_with_inline_draws)};
