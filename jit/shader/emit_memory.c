@@ -126,13 +126,42 @@ static void gather(struct tsr_shader_emitter *e, const struct tsr_node *node, co
     }
 }
 
+static bool rises(const struct tsr_node *node)
+{
+    return !node->varying && node->stride >= 0;
+}
+
+static tsr_value last_lane_of(struct tsr_shader_emitter *e, const struct tsr_node *node)
+{
+    tsr_value first = tsr_uresize(e->b, tsr_first_lane_of(e, node), e->b->i64);
+    return tsr_add(e->b, first, tsr_int64(e->b, (int64_t)node->stride * (TSR_LANES - 1)));
+}
+
+/* Where offsets and indices rise from lane to lane, the last lane answers for all. */
+static tsr_value all_in_bounds(struct tsr_shader_emitter *e, const struct tsr_node *node, const struct access *access)
+{
+    struct tsr_builder *b = e->b;
+    const struct tsr_node *bound = node->operands[2];
+    tsr_value passes = tsr_bool(b, true);
+    for (; bound->varying && bound->op == IR_SELECT && !bound->outlives_barrier; bound = bound->operands[1]) {
+        const struct tsr_node *test = bound->operands[0];
+        if (test->op != IR_ULE || test->outlives_barrier || !rises(test->operands[0]) ||
+            !tsr_ir_is_uniform(test->operands[1]))
+            break;
+        passes = tsr_and(b, passes, tsr_ule(b, last_lane_of(e, test->operands[0]), last_lane_of(e, test->operands[1])));
+    }
+    if (!tsr_ir_is_uniform(bound))
+        return tsr_all(b, access->in_bounds);
+    return tsr_and(b, passes, tsr_ult(b, last_lane_of(e, node->operands[1]), last_lane_of(e, bound)));
+}
+
 static tsr_value load_contiguous(struct tsr_shader_emitter *e, const struct tsr_node *node, const struct access *access)
 {
     struct tsr_builder *b = e->b;
     tsr_type type = tsr_lanes_of(access->element);
     struct tsr_variable result = tsr_variable(b, LLVMConstNull(type));
     tsr_value base = tsr_as_pointer(b, access->address);
-    struct tsr_branch whole = tsr_if(b, tsr_all(b, access->in_bounds));
+    struct tsr_branch whole = tsr_if(b, all_in_bounds(e, node, access));
     tsr_set(b, result, load_from(b, access, type, tsr_offset(b, base, tsr_first_lane_of(e, node->operands[1]))));
     tsr_else(b, &whole);
     struct tsr_lane_loop loop = tsr_for_lanes(b, access->in_bounds);

@@ -12,7 +12,8 @@ static tsr_ref sign(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED uint32_t d
 {
     if (!tsr_ir_is_float(x[0]->type))
         return with_bits(s, IR_MAX, with_bits(s, IR_MIN, x[0], 1), UINT64_MAX);
-    tsr_ref unless_negative = choose(s, op2(s, IR_LT, real_like(s, x[0], 0), x[0]), real_like(s, x[0], 1), x[0]);
+    tsr_ref unless_negative =
+        choose(s, op2(s, IR_LT, real_like(s, x[0], 0), x[0]), real_like(s, x[0], 1), real_like(s, x[0], 0));
     return choose(s, with_real(s, IR_LT, x[0], 0), real_like(s, x[0], -1), unless_negative);
 }
 

@@ -206,6 +206,7 @@ static void advance_in_memory(struct tsr_spirv *s, struct spirv_value *pointer, 
 {
     SpvStorageClass storage = pointer->type->storage;
     advance(s, pointer, index, pitch);
+    pointer->pitch = pitch;
     if (!pitch || (storage != SpvStorageClassStorageBuffer && storage != SpvStorageClassUniform))
         return;
     index = convert(s, TSR_MAX(index->type, IR_I32), index);
@@ -254,9 +255,12 @@ static const struct spirv_type *enter_element(struct tsr_spirv *s, struct spirv_
     return type->element;
 }
 
-static uint32_t pitch_of_pointer(const struct spirv_type *type)
+/* OpPtrDiff needs no ArrayStride on the pointer's type. */
+static uint32_t pitch_of_pointer(const struct spirv_value *pointer)
 {
-    return type->storage == SpvStorageClassWorkgroup ? type->element->packed_size : type->stride;
+    const struct spirv_type *type = pointer->type;
+    uint32_t pitch = type->stride ? type->stride : pointer->pitch;
+    return pitch && type->storage != SpvStorageClassWorkgroup ? pitch : type->element->packed_size;
 }
 
 static void translate_access_chain(struct tsr_spirv *s, bool has_element)
@@ -273,7 +277,7 @@ static void translate_access_chain(struct tsr_spirv *s, bool has_element)
 
     const struct spirv_type *type = base->type->element;
     if (has_element)
-        advance(s, pointer, tsr_spirv_scalar(s, 4), pitch_of_pointer(base->type));
+        advance(s, pointer, tsr_spirv_scalar(s, 4), pitch_of_pointer(base));
     for (uint32_t i = 4 + has_element; i < s->length; i++) {
         type = type->kind == SPIRV_STRUCT ? enter_member(s, pointer, type, tsr_spirv_constant(s, i))
                                           : enter_element(s, pointer, type, tsr_spirv_scalar(s, i));
@@ -311,7 +315,7 @@ static tsr_ref compare_pointers(struct tsr_spirv *s)
     tsr_ref first = address_at(s, 3), second = address_at(s, 4);
     if (s->opcode != SpvOpPtrDiff)
         return op2(s, s->opcode == SpvOpPtrEqual ? IR_EQ : IR_NE, first, second);
-    uint32_t pitch = pitch_of_pointer(tsr_spirv_value(s, 3)->type);
+    uint32_t pitch = pitch_of_pointer(tsr_spirv_value(s, 3));
     return convert(s, tsr_spirv_type(s, 1)->scalar, with_bits(s, IR_DIV, op2(s, IR_SUB, first, second), pitch));
 }
 

@@ -81,6 +81,7 @@ struct spirv_value {
     struct spirv_matrix_layout layout;
     uint8_t access_flags;            /* enum tsr_node_flag */
     bool picks_buffer;               /* it points to an array of buffers, and its offset is an index */
+    uint32_t pitch;                  /* of the elements among which it was last indexed */
     uint32_t first_cell, cell_count; /* the cells that it may point into */
 };
 

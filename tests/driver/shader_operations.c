@@ -188,6 +188,7 @@ static void signed_zeros_infinities_and_nans(void **state)
                                      tsr_float_bits(rising[TSR_MAX(row / count, row % count)]), x < 0,
                                      x<1, fabsf(x)> 1};
         expect_row(row, results[row], expected, TSR_COUNT_OF(expected));
+        assert_true(fabsf(tsr_bits_float(results[row][TSR_COUNT_OF(expected) + 1])) <= 1);
         if (x != 0 || y != 0)
             assert_true(fabsf(tsr_bits_float(results[row][TSR_COUNT_OF(expected)]) - atan2f(x, y)) < 1e-4F);
     }
@@ -315,6 +316,55 @@ static void variable_pointers(void **state)
     gpu_release(gpu);
 }
 
+/* Without validation, because OpPtrDiff is newer than the writer's version of SPIR-V. */
+static void pointer_difference_without_a_stride(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.invalid_usage = true});
+    struct spirv_writer w;
+    spirv_begin(&w, 12);
+    uint32_t type = w.next_id++, zero = spirv_constant(&w, 0);
+    SPIRV_PUT(&w.declarations, SpvOpTypePointer, type, SpvStorageClassStorageBuffer, ID_UINT);
+    spirv_begin_function(&w, ID_MAIN);
+    uint32_t own =
+        SPIRV_VALUE(&w, SpvOpAccessChain, type, ID_BUFFER, zero, SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, ID_INVOCATION));
+    uint32_t fifth = SPIRV_VALUE(&w, SpvOpAccessChain, type, ID_BUFFER, zero, spirv_constant(&w, 5));
+    SPIRV_DO(&w, SpvOpStore, own, SPIRV_VALUE(&w, SpvOpPtrDiff, ID_UINT, own, fifth));
+    spirv_end_function(&w);
+
+    struct gpu_buffer buffer = gpu_buffer(gpu, NULL, sizeof(int32_t[12]));
+    gpu_dispatch(gpu, spirv_finish(&w, gpu), storage_layout(gpu, buffer), (VkExtent3D){1, 1, 1});
+    gpu_submit(gpu);
+    for (int32_t i = 0; i < 12; i++)
+        assert_int_equal(((const int32_t *)buffer.data)[i], i - 5);
+    gpu_close(gpu);
+}
+
+/* The last subgroup that touches the buffer lies partly outside it. */
+static void neighbouring_loads_across_the_end(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.robust = true});
+    uint32_t words[24];
+    for (uint32_t i = 0; i < 24; i++)
+        words[i] = i + 1;
+    for (uint32_t shift = 0; shift < 10; shift++) {
+        struct spirv_writer w;
+        spirv_begin(&w, 8);
+        spirv_begin_function(&w, ID_MAIN);
+        uint32_t index = SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, ID_INVOCATION),
+                 first = shift < 9 ? 16 + shift : 0x40000008;
+        uint32_t source = spirv_word_pointer(&w, SPIRV_VALUE(&w, SpvOpIAdd, ID_UINT, index, spirv_constant(&w, first)));
+        uint32_t value = SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, source);
+        SPIRV_DO(&w, SpvOpStore, spirv_word_pointer(&w, index), value);
+        spirv_end_function(&w);
+        struct gpu_buffer buffer = gpu_buffer(gpu, words, sizeof words);
+        gpu_dispatch(gpu, spirv_finish(&w, gpu), storage_layout(gpu, buffer), (VkExtent3D){1, 1, 1});
+        gpu_submit(gpu);
+        for (uint32_t i = 0; i < 8; i++)
+            assert_int_equal(((const uint32_t *)buffer.data)[i], first + i < 24 ? words[first + i] : 0);
+    }
+    gpu_close(gpu);
+}
+
 static bool is_demoted(uint32_t x, uint32_t y)
 {
     return (x + y) % 3 == 0;
@@ -354,10 +404,16 @@ static void helper_invocations(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(integers),           cmocka_unit_test(floats),
-        cmocka_unit_test(subgroups),          cmocka_unit_test(barriers_and_shared_memory),
-        cmocka_unit_test(device_addresses),   cmocka_unit_test(variable_pointers),
-        cmocka_unit_test(helper_invocations), cmocka_unit_test(signed_zeros_infinities_and_nans),
+        cmocka_unit_test(integers),
+        cmocka_unit_test(floats),
+        cmocka_unit_test(subgroups),
+        cmocka_unit_test(barriers_and_shared_memory),
+        cmocka_unit_test(device_addresses),
+        cmocka_unit_test(variable_pointers),
+        cmocka_unit_test(helper_invocations),
+        cmocka_unit_test(pointer_difference_without_a_stride),
+        cmocka_unit_test(neighbouring_loads_across_the_end),
+        cmocka_unit_test(signed_zeros_infinities_and_nans),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }

@@ -15,4 +15,5 @@ void main()
     put(isnan(acosh(v.x)));
     put(isnan(atanh(v.x)));
     put(atan(v.x, v.y));
+    put(sign(v.x / v.y));
 }
