@@ -40,18 +40,33 @@ static uint32_t add_resource(struct tsr_spirv *s, struct tsr_shader_resource res
     return info->resource_count++;
 }
 
-/* A runtime array takes what room is left. */
+/* A runtime array ends where another variable's indices begin. */
+static uint32_t indices_until_next_input(struct tsr_spirv *s, uint32_t index)
+{
+    uint32_t end = TSR_MAX_INPUT_ATTACHMENTS, other;
+    for (uint32_t id = 0; id < s->id_bound; id++) {
+        if (s->ids[id] && tsr_spirv_decorated(s, s->ids[id]->decorations, SpvDecorationInputAttachmentIndex, &other) &&
+            other > index)
+            end = TSR_MIN(end, other);
+    }
+    return end > index ? end - index : 1;
+}
+
 static uint32_t add_input_attachments(struct tsr_spirv *s, const struct spirv_variable *variable,
                                       const struct spirv_type *image)
 {
     spirv_require_stage(s, VK_SHADER_STAGE_FRAGMENT_BIT);
     const struct spirv_type *type = variable->type->element;
     uint32_t first = s->info->fragment.input_attachment_count, room = TSR_MAX_INPUT_ATTACHMENTS - first;
-    uint32_t count = type->kind != SPIRV_ARRAY ? 1 : type->length ? type->leaf_count : TSR_MAX(room, 1);
-    if (count > room)
-        SPIRV_REFUSE(s, "it has more than %u input attachments", TSR_MAX_INPUT_ATTACHMENTS);
     uint32_t index = TSR_NO_INPUT_INDEX;
     bool has_index = tsr_spirv_decorated(s, variable->decorations, SpvDecorationInputAttachmentIndex, &index);
+    uint32_t count = type->kind == SPIRV_ARRAY ? type->leaf_count : 1;
+    if (type->kind == SPIRV_ARRAY && !type->length) {
+        count = indices_until_next_input(s, index);
+        count = TSR_CLAMP(room, 1, count);
+    }
+    if (count > room)
+        SPIRV_REFUSE(s, "it has more than %u input attachments", TSR_MAX_INPUT_ATTACHMENTS);
     for (uint32_t i = 0; i < count; i++)
         s->info->fragment.input_attachments[first + i] =
             (struct tsr_shader_input_attachment){has_index ? index + i : index, image->scalar == IR_I32};

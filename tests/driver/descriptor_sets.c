@@ -2,6 +2,7 @@
 #include "tests/support/gpu.h"
 
 #include "tests/shaders/gather_descriptors.comp.h"
+#include "tests/shaders/runtime_inputs.frag.h"
 
 #define STORAGE VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
 #define INLINE VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK
@@ -24,8 +25,11 @@ static const VkDescriptorUpdateTemplateEntry entries[] = {
 static VkDescriptorSetLayout make_set_layout(struct gpu *gpu)
 {
     const VkShaderStageFlags stage = VK_SHADER_STAGE_COMPUTE_BIT;
-    const VkDescriptorSetLayoutBinding bindings[] = {{4, DYNAMIC, 1, stage, NULL}, {2, STORAGE, 2, stage, NULL},
-        {1, STORAGE, 0, stage, NULL}, {3, INLINE, 16, stage, NULL}, {0, STORAGE, 2, stage, NULL}};
+    const VkDescriptorSetLayoutBinding bindings[] = {{4, DYNAMIC, 1, stage, NULL},
+                                                     {2, STORAGE, 2, stage, NULL},
+                                                     {1, STORAGE, 0, stage, NULL},
+                                                     {3, INLINE, 16, stage, NULL},
+                                                     {0, STORAGE, 2, stage, NULL}};
     const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0,
                                                   TSR_COUNT_OF(bindings), bindings};
     VkDescriptorSetLayout layout;
@@ -39,16 +43,20 @@ static VkDescriptorPool make_pool(struct gpu *gpu, uint32_t sets)
     const VkDescriptorPoolSize sizes[] = {{STORAGE, 4 * sets}, {INLINE, 16 * sets}, {DYNAMIC, sets}};
     const VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {
         VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, sets};
-    const VkDescriptorPoolCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, &blocks,
-        VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT, sets, TSR_COUNT_OF(sizes), sizes};
+    const VkDescriptorPoolCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                             &blocks,
+                                             VK_DESCRIPTOR_POOL_CREATE_FREE_DESCRIPTOR_SET_BIT,
+                                             sets,
+                                             TSR_COUNT_OF(sizes),
+                                             sizes};
     VkDescriptorPool pool;
     assert_vk(vkCreateDescriptorPool(gpu->device, &info, NULL, &pool));
     gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_POOL, pool);
     return pool;
 }
 
-static VkResult allocate_sets(const struct gpu *gpu, VkDescriptorPool pool, VkDescriptorSetLayout layout, uint32_t count,
-                              VkDescriptorSet *sets)
+static VkResult allocate_sets(const struct gpu *gpu, VkDescriptorPool pool, VkDescriptorSetLayout layout,
+                              uint32_t count, VkDescriptorSet *sets)
 {
     const VkDescriptorSetAllocateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, NULL, pool, count,
                                               (const VkDescriptorSetLayout[]){layout, layout, layout}};
@@ -64,14 +72,30 @@ static void fill_sets(struct gpu *gpu, VkDescriptorSetLayout layout, const VkDes
         const VkWriteDescriptorSetInlineUniformBlock block = {
             VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, NULL, entry->descriptorCount, data};
         const VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-            entry->descriptorType == INLINE ? &block : NULL, sets[0], entry->dstBinding, entry->dstArrayElement,
-            entry->descriptorCount, entry->descriptorType, .pBufferInfo = data};
-        const VkCopyDescriptorSet copy = {VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, NULL, sets[0], entry->dstBinding,
-            entry->dstArrayElement, sets[1], entry->dstBinding, entry->dstArrayElement, entry->descriptorCount};
+                                            entry->descriptorType == INLINE ? &block : NULL,
+                                            sets[0],
+                                            entry->dstBinding,
+                                            entry->dstArrayElement,
+                                            entry->descriptorCount,
+                                            entry->descriptorType,
+                                            .pBufferInfo = data};
+        const VkCopyDescriptorSet copy = {VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET,
+                                          NULL,
+                                          sets[0],
+                                          entry->dstBinding,
+                                          entry->dstArrayElement,
+                                          sets[1],
+                                          entry->dstBinding,
+                                          entry->dstArrayElement,
+                                          entry->descriptorCount};
         vkUpdateDescriptorSets(gpu->device, 1, &write, 1, &copy);
     }
-    const VkDescriptorUpdateTemplateCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO, NULL, 0,
-        TSR_COUNT_OF(entries), entries, .descriptorSetLayout = layout};
+    const VkDescriptorUpdateTemplateCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_UPDATE_TEMPLATE_CREATE_INFO,
+                                                       NULL,
+                                                       0,
+                                                       TSR_COUNT_OF(entries),
+                                                       entries,
+                                                       .descriptorSetLayout = layout};
     VkDescriptorUpdateTemplate update;
     assert_vk(vkCreateDescriptorUpdateTemplate(gpu->device, &info, NULL, &update));
     vkUpdateDescriptorSetWithTemplate(gpu->device, sets[2], update, contents);
@@ -101,7 +125,8 @@ static void writes_copies_and_templates_agree(void **state)
     for (uint32_t i = 0; i < 3; i++) {
         const uint32_t offset = 256 * i, expected[] = {256, 512, 768, 1024, 11, 44, 2048 + offset};
         memset(results.data, 0, 64);
-        vkCmdBindDescriptorSets(gpu->commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout.handle, 1, 1, &sets[i], 1, &offset);
+        vkCmdBindDescriptorSets(gpu->commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout.handle, 1, 1, &sets[i], 1,
+                                &offset);
         gpu_dispatch(gpu, GPU_SHADER(gather_descriptors_comp), layout, (VkExtent3D){1, 1, 1});
         gpu_submit(gpu);
         assert_memory_equal(results.data, expected, sizeof expected);
@@ -125,11 +150,37 @@ static void a_full_pool_gives_nothing_until_sets_come_back(void **state)
     gpu_release(gpu);
 }
 
+static void a_shader_may_have_several_runtime_arrays_of_inputs(void **state)
+{
+    struct gpu *gpu = *state;
+    struct gpu_pass_info info = {.subpass_count = 1,
+                                 .subpasses = {{.colors = {GPU_REF(2)}, .inputs = {GPU_REF(0), GPU_REF(1)}}}};
+    struct gpu_binding bindings[3];
+    for (uint32_t i = 0; i < 3; i++) {
+        struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 9, .height = 5});
+        gpu_clear(gpu, image, (VkClearValue){{{i == 0, i == 1, i == 2, 0}}});
+        info.attachments[i].image = image;
+        bindings[i] = (struct gpu_binding){VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = image->view};
+    }
+    struct gpu_pass *pass = gpu_pass(gpu, &info);
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.fragment = GPU_SHADER(runtime_inputs_frag);
+    graphics.layout = gpu_layout(gpu, bindings, 2);
+    gpu_begin(gpu, pass);
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), &(uint32_t){0}, sizeof(uint32_t));
+    vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+    gpu_end(gpu, pass);
+    gpu_expect_all(gpu, info.attachments[2].image, (struct gpu_subresource){0}, (VkClearColorValue){{1, 1, 0, 0}});
+    gpu_release(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(writes_copies_and_templates_agree),
         cmocka_unit_test(a_full_pool_gives_nothing_until_sets_come_back),
+        cmocka_unit_test(a_shader_may_have_several_runtime_arrays_of_inputs),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }

@@ -1,0 +1,13 @@
+#version 450
+#extension GL_EXT_nonuniform_qualifier : require
+layout(input_attachment_index = 0, binding = 0) uniform subpassInput first[];
+layout(input_attachment_index = 1, binding = 1) uniform subpassInput second[];
+layout(push_constant) uniform Choice {
+    uint element;
+};
+layout(location = 0) out vec4 color;
+
+void main()
+{
+    color = subpassLoad(second[element]) + subpassLoad(first[element]);
+}
