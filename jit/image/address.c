@@ -52,8 +52,11 @@ struct tsr_axis tsr_locate(struct tsr_image_context *c, uint32_t index, tsr_valu
     const struct period period = period_of(c, index, size);
     coordinate = reduce(b, tsr_splat(b, coordinate), &period);
     tsr_value scale = tsr_select(b, TSR_SAMPLER_IS(c, unnormalized, true), tsr_float(b, 1), tsr_to_float(b, size));
-    tsr_value unit = tsr_float(b, ONE_TEXEL);
+    /* A shorter way to the same texel: a reduced coordinate is not negative, and has no fraction to keep. */
+    if (!tsr_may_hold(linear) && !offset && period.exists == tsr_bool(b, true))
+        return (struct tsr_axis){index, size, tsr_to_int(b, tsr_mul(b, coordinate, scale)), LLVMConstNull(b->vi32)};
 
+    tsr_value unit = tsr_float(b, ONE_TEXEL);
     tsr_value between = tsr_sub(b, tsr_mul(b, coordinate, tsr_mul(b, scale, unit)), tsr_float(b, ONE_TEXEL / 2));
     tsr_value position = tsr_select(b, linear, between, tsr_mul(b, tsr_floor(b, tsr_mul(b, coordinate, scale)), unit));
     /* Whatever does not fit converts to the lowest integer, which is wrong only for large positive numbers. */

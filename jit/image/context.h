@@ -13,6 +13,7 @@ struct tsr_image_context {
     /* Both NULL in an image routine. */
     const struct tsr_view_state *known_view;
     const struct tsr_sampler_state *known_sampler;
+    bool may_prefetch;
     tsr_value mask;                     /* the lanes whose texels count, for the observer and for writes */
     tsr_value observed;                 /* as in tsr_image_call */
     struct tsr_image_operands operands; /* with their true types; texels travel as f32, whatever their bits mean */

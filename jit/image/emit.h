@@ -28,7 +28,8 @@ struct tsr_image_call {
     tsr_value resources, thread; /* as in tsr_shader_call */
     /* The lanes that write, or whose result is used. Reading is safe whatever the other lanes hold. */
     tsr_value mask;
-    tsr_value observed; /* the lanes that the observer may hear of: what a helper reads reaches no pixel */
+    tsr_value observed;   /* the lanes that the observer may hear of: what a helper reads reaches no pixel */
+    bool is_first_sample; /* of this texture in the shader; later ones mostly find their texels in the cache */
     struct tsr_image_operands operands;
 
     /* Vectors. Texels are four vi32 if tsr_image_op.is_integer, and vf32 otherwise; a sample with dref gives only

@@ -72,7 +72,8 @@ static struct tsr_raw_texels read_corner(struct tsr_image_context *c, const stru
 {
     struct tsr_builder *b = c->b;
     const struct tsr_axis *axes = footprint->axes;
-    struct tsr_tap tap = {.counts = c->known_view ? NULL : corner_counts(c, footprint, corner)};
+    struct tsr_tap tap = {.counts = c->known_view ? NULL : corner_counts(c, footprint, corner),
+                          .is_alone = LLVMIsConstant(corner)};
     tsr_value face = footprint->face;
     if (face && !LLVMIsConstant(corner)) {
         tap.x = tsr_add(b, axes[0].first, step_of(b, corner, 0));
@@ -378,7 +379,7 @@ void tsr_end_pair(struct tsr_image_context *c, struct tsr_pair *pair, tsr_value 
 
 static bool is_worth_prefetching(const struct tsr_image_context *c)
 {
-    return c->known_view && c->known_view->is_large &&
+    return c->may_prefetch && c->known_view->is_large &&
            !tsr_format_is_compressed(tsr_format_of(c->known_view->format)) && c->op->dim == TSR_DIM_2D &&
            (c->op->lod == TSR_LOD_IMPLICIT || c->op->lod == TSR_LOD_BIAS);
 }

@@ -39,7 +39,7 @@ static struct located_texel locate_texel(struct tsr_image_context *c)
         at[i] = op->has_offset && i < axes ? tsr_add(b, c->operands.coordinates[i], c->operands.offsets[0][i])
                                            : c->operands.coordinates[i];
 
-    struct located_texel texel = {.inside = LLVMConstAllOnes(b->mask)};
+    struct located_texel texel = {.tap.is_alone = true, .inside = LLVMConstAllOnes(b->mask)};
     texel.level = choose_level(c, &texel.inside);
     texel.tap.x = bound(b, at[0], texel.level.width, &texel.inside);
     if (axes > 1)

@@ -157,6 +157,27 @@ static tsr_value base_of(struct tsr_builder *b, tsr_value texture)
     return TSR_LOAD_FIELD(b, b->ptr, texture, struct tsr_texture, base);
 }
 
+/* Where an image is copied or filtered at its own size, each odd lane's texel follows the even lane's. */
+static struct tsr_raw_texels gather_likely_pairs(struct tsr_builder *b, uint32_t size, tsr_value base,
+                                                 tsr_value offsets)
+{
+    tsr_value evens = tsr_shuffle(b, offsets, NULL, (const int32_t[]){0, 0, 2, 2, 4, 4, 6, 6}, TSR_LANES);
+    const int32_t step = (int32_t)size;
+    tsr_value steps = tsr_ints(b, (const int32_t[]){0, step, 0, step, 0, step, 0, step});
+    const struct tsr_merge merge = tsr_merge(b, b->vi32, 1);
+    struct tsr_branch branch = tsr_if(b, tsr_all(b, tsr_eq(b, tsr_add(b, evens, steps), offsets)));
+    tsr_type texel = LLVMIntTypeInContext(b->context, 8 * size), pair = LLVMIntTypeInContext(b->context, 16 * size);
+    tsr_value firsts = tsr_shuffle(b, offsets, NULL, (const int32_t[]){0, 2, 4, 6}, TSR_LANES / 2);
+    tsr_value texels = LLVMBuildBitCast(b->ir, tsr_gather(b, pair, base, firsts), tsr_lanes_of(texel), "");
+    tsr_merge_set(b, &merge, (tsr_value[]){tsr_uresize(b, texels, b->i32)});
+    tsr_else(b, &branch);
+    struct tsr_raw_texels raw = tsr_gather_texels(b, size, base, offsets);
+    tsr_merge_set(b, &merge, raw.words);
+    tsr_end_if(b, &branch);
+    tsr_merge_get(b, &merge, raw.words);
+    return raw;
+}
+
 static struct tsr_raw_texels read_raw(struct tsr_builder *b, VkFormat format, tsr_value texture, tsr_value thread,
                                       struct place place)
 {
@@ -290,7 +311,10 @@ struct tsr_raw_texels tsr_read_tap(struct tsr_image_context *c, const struct tsr
 {
     struct tsr_builder *b = c->b;
     const struct place place = place_of(c, level, tap);
-    if (c->known_view)
+    const struct tsr_format *format = c->known_view ? tsr_format_of(c->known_view->format) : NULL;
+    if (format && tap->is_alone && format->block_size <= 4 && format->block_size != 3)
+        return gather_likely_pairs(b, format->block_size, base_of(b, c->texture), tsr_tap_offset(c, level, tap));
+    if (format)
         return read_raw(b, c->known_view->format, c->texture, c->thread, place);
 
     tsr_observe_tap(c, level, tap, false);

@@ -13,6 +13,7 @@ struct tsr_level {
 struct tsr_tap {
     tsr_value x, y, layer, sample;
     tsr_value counts; /* the lanes in which the texel matters */
+    bool is_alone;    /* not one corner of a footprint */
 };
 
 /* `by_quad` says that the lanes of each quad have the same index. */

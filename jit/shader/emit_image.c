@@ -99,6 +99,11 @@ void tsr_emit_image(struct tsr_shader_emitter *e, const struct tsr_node *node)
         .observed = tsr_writing_lanes(e),
         .operands = operands_of(e, node),
     };
+    if (call.texture_key && node->image_op->opcode == TSR_IMAGE_SAMPLE) {
+        const uint64_t bit = UINT64_C(1) << texture->immediate % 64;
+        call.is_first_sample = !(e->images_sampled & bit);
+        e->images_sampled |= bit;
+    }
     tsr_value textures = tsr_value_of(e, texture), samplers = sampler == texture ? textures : tsr_value_of(e, sampler);
     if (tsr_is_vector(textures) || (samplers && tsr_is_vector(samplers)))
         call_for_each_descriptor(e, node, &call, textures, samplers);

@@ -37,6 +37,7 @@ struct tsr_shader_emitter {
     tsr_value mask;
     struct tsr_variable survivors; /* only if the shader discards */
     struct tsr_variable outputs[TSR_SLOT_COUNT];
+    uint64_t images_sampled; /* a bit for each resource, modulo 64 */
     LLVMBasicBlockRef exit;
     tsr_value resumption; /* the switch that goes on after a barrier */
 };
