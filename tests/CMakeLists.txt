@@ -42,11 +42,17 @@ add_subdirectory(out_of_memory)
 add_subdirectory(windows)
 
 if(TESSERA_PROGRAMS AND NOT CMAKE_C_FLAGS MATCHES "-fsanitize")
-    foreach(client vulkaninfo vkcube vkmark dawn validation gfxreconstruct)
-        add_test(NAME client_${client} COMMAND ${PROJECT_SOURCE_DIR}/scripts/clients --no-setup ${client})
-        set_tests_properties(client_${client} PROPERTIES LABELS client TIMEOUT 600
+    function(tsr_add_peer_test name script)
+        add_test(NAME client_${name} COMMAND ${PROJECT_SOURCE_DIR}/scripts/${script} --no-setup ${ARGN})
+        set_tests_properties(client_${name} PROPERTIES LABELS client TIMEOUT 600
             ENVIRONMENT BUILD_FOLDER=${PROJECT_BINARY_DIR})
+    endfunction()
+    foreach(client vulkaninfo vkcube vkmark dawn validation gfxreconstruct)
+        tsr_add_peer_test(${client} clients ${client})
     endforeach()
+    # Only the pictures are judged, never the times.
+    tsr_add_peer_test(bench bench --driver tessera --driver lavapipe --rounds 1 --seconds 0
+        --output bench-test resolve-srgb mesh-4x draws march)
 endif()
 
 file(GLOB script_tests CONFIGURE_DEPENDS scripts/test_*.py)
