@@ -11,6 +11,8 @@
 #include <stdlib.h>
 
 #define SYMBOL_SIZE 40
+/* LLVM's time grows faster than a routine's length, and nothing can interrupt it. */
+#define MAX_OPTIMIZED_LENGTH 32768
 
 static struct tsr_hash code_key(const struct tsr_routine *routine, enum tsr_tier tier)
 {
@@ -126,9 +128,15 @@ static bool uses_quick_generator(const struct tsr_routine *routine, enum tsr_tie
     return tier == TSR_BASELINE && routine->jit->settings.cpu >= TSR_CPU_V3;
 }
 
+static bool is_too_long_to_optimize(const struct tsr_routine *routine, LLVMValueRef function)
+{
+    return routine->jit->settings.tier == TSR_TIER_AUTO && uses_quick_generator(routine, TSR_BASELINE) &&
+           tsr_function_length(function) > MAX_OPTIMIZED_LENGTH;
+}
+
 static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
 {
-    if (!uses_quick_generator(routine, code->tier))
+    if (!uses_quick_generator(routine, code->tier) && !is_too_long_to_optimize(routine, function))
         return compile_with_llvm(routine, function, code);
     /* The check would take longer than the quick generator, so it is only for those who debug an emitter. */
     VkResult result =

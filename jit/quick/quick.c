@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <sys/mman.h>
 
-static uint32_t function_length(LLVMValueRef function)
+uint32_t tsr_function_length(LLVMValueRef function)
 {
     uint32_t length = 0;
     for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function); block; block = LLVMGetNextBasicBlock(block)) {
@@ -36,7 +36,7 @@ static VkResult map_code(const struct tsr_x86 *x86, size_t entry, struct tsr_qui
 VkResult tsr_quick_compile(LLVMValueRef function, const struct tsr_loop_observer *observer, struct tsr_quick_code *code,
                            LLVMValueRef *obstacle)
 {
-    uint32_t length = function_length(function);
+    uint32_t length = tsr_function_length(function);
     struct tsr_program program;
     tsr_program_init(&program, length + length / 2);
     *obstacle = program.status == VK_SUCCESS ? tsr_translate_function(&program, function, length, observer) : NULL;

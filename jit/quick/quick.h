@@ -12,6 +12,9 @@ struct tsr_quick_code {
     void *entry;
 };
 
+/* The instructions in a function. */
+uint32_t tsr_function_length(LLVMValueRef function);
+
 /* A call of the code that has spent long in loops ends with a call of `report`. `passes` is the number of instructions
  * that it ran, divided by the function's length. */
 struct tsr_loop_observer {

@@ -15,7 +15,7 @@
 
 #define MUCH_WORK (UINT64_C(1) << 40)
 
-enum twist { PLAIN, LOOPS, NEEDS_LLVM, FAILS };
+enum twist { PLAIN, LOOPS, VERY_LONG, NEEDS_LLVM, FAILS };
 
 struct key {
     uint32_t factor, twist;
@@ -38,6 +38,8 @@ static void emit_product(struct tsr_builder *b, const struct tsr_routine_source 
         tsr_store(b, tsr_parameter(b, 0), loop.index);
         tsr_end_for(b, &loop);
     }
+    for (int i = 0; key->twist == VERY_LONG && i < 50000; i++)
+        x = tsr_not(b, x);
     if (key->twist == NEEDS_LLVM)
         x = tsr_uresize(b, x, LLVMInt128TypeInContext(b->context));
     tsr_store(b, tsr_parameter(b, 0), tsr_uresize(b, tsr_mul(b, x, tsr_int_like(x, key->factor)), b->i32));
@@ -150,6 +152,18 @@ static void llvm_takes_what_the_quick_generator_refuses(TSR_UNUSED void **state)
     tsr_jit_destroy(jit);
 }
 
+static void very_long_routine_never_goes_to_llvm(TSR_UNUSED void **state)
+{
+    if (!__builtin_cpu_supports("avx2"))
+        skip();
+    struct tsr_jit *jit = create_engine(1, TSR_TIER_AUTO);
+    use(jit, 7, VERY_LONG, MUCH_WORK);
+    assert_int_equal(tsr_jit_code_store(jit)->size, 0);
+    use(jit, 7, PLAIN, MUCH_WORK);
+    assert_int_not_equal(tsr_jit_code_store(jit)->size, 0);
+    tsr_jit_destroy(jit);
+}
+
 static void failure_is_a_result_and_is_remembered(TSR_UNUSED void **state)
 {
     struct tsr_jit *jit = create_engine(2, TSR_TIER_AUTO);
@@ -230,6 +244,7 @@ int main(void)
         cmocka_unit_test(long_loops_count_as_work),
         cmocka_unit_test(setting_picks_one_tier),
         cmocka_unit_test(llvm_takes_what_the_quick_generator_refuses),
+        cmocka_unit_test(very_long_routine_never_goes_to_llvm),
         cmocka_unit_test(failure_is_a_result_and_is_remembered),
         cmocka_unit_test(unused_routines_go_and_stored_code_brings_them_back),
         cmocka_unit_test(threads_share_each_compilation),
