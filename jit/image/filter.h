@@ -1,15 +1,7 @@
 /* Filtering within one level, and between two results. */
 #pragma once
 
-#include "jit/image/texels.h"
-
-/* Where a sample lies, whatever the level. */
-struct tsr_sample_point {
-    tsr_value coordinates[3]; /* for a cube, s and t */
-    tsr_value layer;          /* optional; for a cube array, that of the first face */
-    tsr_value face;           /* only for a cube */
-    tsr_value linear;         /* a mask or an i1 */
-};
+#include "jit/image/footprint.h"
 
 /* The results are as from tsr_decode_tap, with the border and the depth comparison applied. */
 void tsr_filter_level(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_sample_point *point,
