@@ -107,7 +107,8 @@ struct tsr_draw {
     /* The observer hears only of these planes; from the 64th on they share a bit. With none, the draw runs as it does
      * without an observer. A change counts as `state_changed`. */
     uint64_t observed_planes;
-    const void *tag; /* handed to the plan's observer */
+    bool has_texel_observer; /* in a texture, so helpers must be told from real invocations; also a part of the state */
+    const void *tag;         /* handed to the plan's observer */
 
     /* Optional counters, added to by the time the pass ends or spills. */
     _Atomic uint64_t *samples_passed;

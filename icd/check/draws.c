@@ -32,6 +32,8 @@ static tsr_plane_set planes_met_by(const struct tsr_executor *executor, const st
 void tsr_check_draw_state(struct tsr_executor *executor)
 {
     struct tsr_watched_pass *pass = executor->device->checker->scope.pass;
+    executor->draw.state_changed |= executor->draw.has_texel_observer != pass->has_probes;
+    executor->draw.has_texel_observer = pass->has_probes;
     if (!executor->draw.state_changed)
         return;
     const tsr_plane_set written = executor->effects.written;

@@ -40,7 +40,7 @@ struct tsr_watched_pass {
     uint32_t draw_count;
     uint32_t added_spills; /* that only the checks need */
     bool is_captured;
-    bool has_probes; /* in the bindings of the last draw */
+    bool has_probes; /* or other views with an observer, in the bindings of the last draw */
 };
 
 static inline uint64_t tsr_subpass_bit(uint32_t subpass)

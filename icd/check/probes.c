@@ -209,9 +209,14 @@ VkResult tsr_check_binding(struct tsr_executor *executor, struct tsr_binding *bi
     const bool is_storage = place->type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
     const bool has_views = is_storage || place->type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE ||
                            place->type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
-    if (!has_views || !binding->count || binding->may_dangle || binding->count > MOST_DESCRIPTORS_COPIED)
+    if (!has_views || !binding->count)
         return VK_SUCCESS;
     struct tsr_checker *checker = executor->device->checker;
+    if (binding->may_dangle || binding->count > MOST_DESCRIPTORS_COPIED) {
+        if (checker->scope.pass)
+            checker->scope.pass->has_probes = true;
+        return VK_SUCCESS;
+    }
     union tsr_descriptor *copies =
         tsr_arena_copy(&checker->scope.arena, binding->descriptors, binding->count * sizeof *copies);
     bool has_memory = copies;

@@ -5,6 +5,16 @@
 
 #include <stdio.h>
 
+/* These rules are younger than most programs, and Tessera can run a pass that breaks them, so it does. */
+static void judge_view(struct tsr_judge judge, const struct tsr_image_view *view, bool is_resolve)
+{
+    const char *name = is_resolve ? "resolveImageView" : "imageView";
+    tsr_require(&judge, view->type != VK_IMAGE_VIEW_TYPE_3D, is_resolve ? "resolveImageView-12471" : "imageView-12470",
+                "%s must not be a 3D view", name);
+    tsr_require(&judge, view->range.levelCount == 1, is_resolve ? "resolveImageView-12487" : "imageView-12486",
+                "%s must have one level", name);
+}
+
 static void judge_resolve(struct tsr_judge *judge, const VkRenderingAttachmentInfo *info,
                           const struct tsr_image_view *view, bool is_implicit)
 {
@@ -38,6 +48,7 @@ static void judge_resolve(struct tsr_judge *judge, const VkRenderingAttachmentIn
                 "resolveImageView must have 1 sample");
     tsr_require(judge, is_custom || target->format == view->format, "imageView-06865",
                 "imageView and resolveImageView must have the same format");
+    judge_view(*judge, target, true);
     tsr_judge_layout(judge, TSR_RENDERING_RESOLVE_LAYOUT, info->resolveImageLayout, 0);
 }
 
@@ -84,6 +95,7 @@ static void judge_attachment(struct tsr_judge *judge, const VkRenderingAttachmen
     tsr_require(judge, view->base.device == judge->device, "commonparent", "imageView is of another device");
     tsr_judge_ops(judge, info->loadOp, info->storeOp, false);
     tsr_judge_layout(judge, TSR_RENDERING_LAYOUT, info->imageLayout, 0);
+    judge_view(*judge, view, false);
     judge_resolve(judge, info, view, is_implicit);
     judge_extensions(judge, info, view);
 }

@@ -80,7 +80,7 @@ static void update_setup(struct tsr_pass *pass, const struct tsr_draw *draw, boo
     tsr_find_draw_planes(plan, pass->subpass, draw, &planes);
     tsr_derive_keys(draw->state, &planes.formats, &keys);
     keys.fragment.counts = counts;
-    keys.fragment.observed = draw->observed_planes;
+    keys.fragment.observed = draw->observed_planes || draw->has_texel_observer;
 
     /* An observer hears of primitives outside the render area, so they have to get past the scissor. */
     const struct tsr_rect everywhere = {0, 0, TSR_MAX_FRAMEBUFFER_SIZE, TSR_MAX_FRAMEBUFFER_SIZE};

@@ -288,6 +288,17 @@ static void rendering_attachments(void **state)
     gpu_release(gpu);
 }
 
+static void a_view_with_levels_is_reported_and_drawn_to(void **state)
+{
+    struct gpu *gpu = *state;
+    struct gpu_image *image = filled_image(gpu, "levels", (struct gpu_image_info){.levels = 2});
+    const struct gpu_paint paint = {.color = {{0, 1, 0, 1}}};
+    paint_once((struct attempt){gpu, GPU_DYNAMIC_RENDERING, true}, (struct gpu_attachment){.image = image}, paint);
+    expect_rule(gpu, "RenderingAttachmentInfo", "", "imageView-12486");
+    gpu_expect_all(gpu, image, first_aspect, paint.color);
+    gpu_release(gpu);
+}
+
 static int set_up(void **state)
 {
     *state = gpu_open(&(struct gpu_options){"TESSERA_CHECK=warn", .invalid_usage = true, .newest = true});
@@ -299,7 +310,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(attachment_descriptions), cmocka_unit_test(attachment_references),
         cmocka_unit_test(subpass_descriptions),    cmocka_unit_test(rules_follow_the_enabled_features),
-        cmocka_unit_test(rendering_attachments),
+        cmocka_unit_test(rendering_attachments),   cmocka_unit_test(a_view_with_levels_is_reported_and_drawn_to),
     };
     return cmocka_run_group_tests(tests, set_up, gpu_teardown);
 }
