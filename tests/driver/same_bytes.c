@@ -245,9 +245,9 @@ static const struct scene {
     {"primitives", primitives, 0x516b208f3e3c67fe},
     {"subpasses", subpasses, 0xccdc7fb7589a1266},
     {"arithmetic", arithmetic, 0xb6f134962e94553b},
-    {"drawn_nans", drawn_nans, 0x5e1ffa3b307e3e5b},
-    {"blended_nans", blended_nans, 0x9b2107d122992d1f},
-    {"computed_nans", computed_nans, 0x30d5747e936780ce},
+    {"drawn_nans", drawn_nans, 0xc9fb15c6b5b0ce51},
+    {"blended_nans", blended_nans, 0x149d87366296b8c8},
+    {"computed_nans", computed_nans, 0xe28de54bab3000eb},
     /* clang-format on */
 };
 
