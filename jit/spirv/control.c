@@ -155,8 +155,16 @@ static struct spirv_label *translate_loop(struct tsr_spirv *s, struct spirv_labe
 
 static void translate_region(struct tsr_spirv *s, struct spirv_label *label)
 {
-    while (label)
+    struct spirv_label *last = NULL;
+    while (label) {
+        spirv_require(s, !label->is_on_path, "a branch goes back to a block that heads no loop");
+        label->is_on_path = true;
+        label->previous = last;
+        last = label;
         label = label->loop_merge ? translate_loop(s, label) : translate_block(s, label);
+    }
+    for (; last; last = last->previous)
+        last->is_on_path = false;
 }
 
 static void inline_function(struct tsr_spirv *s, struct spirv_function *function)

@@ -90,7 +90,9 @@ struct spirv_label {
     const uint32_t *loop_merge;
     const struct spirv_function *function;
     uint32_t id;
-    struct tsr_scope *scope; /* while a branch to the label is a break from this block */
+    struct tsr_scope *scope;      /* while a branch to the label is a break from this block */
+    struct spirv_label *previous; /* in its region */
+    bool is_on_path;              /* it leads to the block in hand */
     bool is_reached;
     bool is_iterating; /* it heads a loop that is being translated */
 };

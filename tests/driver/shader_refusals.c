@@ -93,6 +93,14 @@ static void bad_code(void **state)
     SPIRV_VALUE(&w, SpvOpReadClockKHR, ID_UINT, spirv_constant(&w, SpvScopeDevice));
     expect_refusal(*state, end_main(&w, *state), "OpReadClockKHR");
 
+    begin_main(&w, 1);
+    uint32_t label = w.next_id++;
+    SPIRV_DO(&w, SpvOpBranch, label);
+    SPIRV_DO(&w, SpvOpLabel, label);
+    SPIRV_DO(&w, SpvOpBranch, label);
+    SPIRV_DO(&w, SpvOpLabel, w.next_id++);
+    expect_refusal(*state, end_main(&w, *state), "heads no loop");
+
     begin_main(&w, 1025);
     expect_refusal(*state, end_main(&w, *state), "1 to 1024 invocations");
 }

@@ -4,7 +4,7 @@ layout(local_size_x_id = 0, local_size_y_id = 1) in;
 layout(binding = 0) buffer Data { uint histogram[8]; uint values[]; };
 
 const uint size = gl_WorkGroupSize.x * gl_WorkGroupSize.y;
-shared uint sums[size], counts[8];
+shared uint sums[size], counts[9]; // glslang 12 would give an array of 8 the stride of `histogram`
 
 void main()
 {
