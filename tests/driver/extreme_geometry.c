@@ -11,8 +11,8 @@
 static const VkClearColorValue clear = {{0}}, black = {{0, 0, 0, 1}}, green = {{0, 1, 0, 1}};
 static const struct gpu_subresource first = {0};
 
-static void draw_positions(struct gpu *gpu, const struct gpu_pass *pass, VkPrimitiveTopology topology, VkPolygonMode mode,
-                           bool clamps_depth, const void *positions, uint32_t count)
+static void draw_positions(struct gpu *gpu, const struct gpu_pass *pass, VkPrimitiveTopology topology,
+                           VkPolygonMode mode, bool clamps_depth, const void *positions, uint32_t count)
 {
     struct gpu_graphics_state state;
     gpu_graphics_defaults(&state, pass);
@@ -27,13 +27,15 @@ static void draw_positions(struct gpu *gpu, const struct gpu_pass *pass, VkPrimi
     state.vertex_input.pVertexAttributeDescriptions =
         &(VkVertexInputAttributeDescription){.format = VK_FORMAT_R32G32B32A32_SFLOAT};
     gpu_bind(gpu, gpu_graphics(gpu, &state), NULL, 0);
-    vkCmdBindVertexBuffers(gpu->commands, 0, 1, &(VkBuffer){gpu_buffer(gpu, positions, count * 16).handle}, &(VkDeviceSize){0});
+    vkCmdBindVertexBuffers(gpu->commands, 0, 1, &(VkBuffer){gpu_buffer(gpu, positions, count * 16).handle},
+                           &(VkDeviceSize){0});
     vkCmdDraw(gpu->commands, count, 1, 0, 0);
 }
 
 static struct gpu_pass *begin_clear(struct gpu *gpu, const struct gpu_image *image)
 {
-    struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
+    struct gpu_pass *pass =
+        gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
     gpu_begin(gpu, pass);
     return pass;
 }
@@ -41,8 +43,9 @@ static struct gpu_pass *begin_clear(struct gpu *gpu, const struct gpu_image *ima
 static void strange_vertices_stay_inside_the_scissor(void **state)
 {
     struct gpu *gpu = *state;
-    static const float values[] = {NAN,  INFINITY, -INFINITY, FLT_MAX, -FLT_MAX, 1e30f, -1e19f, 3e9f, -7e4f, 1e-44f, FLT_MIN,
-                                   1e-20f, 0, -0.0f, 1, 1, 1, -1, 0.3f, 0.5f, -0.6f, 0.9f};
+    static const float values[] = {NAN,   INFINITY, -INFINITY, FLT_MAX, -FLT_MAX, 1e30f, -1e19f, 3e9f,
+                                   -7e4f, 1e-44f,   FLT_MIN,   1e-20f,  0,        -0.0f, 1,      1,
+                                   1,     -1,       0.3f,      0.5f,    -0.6f,    0.9f};
     const VkRect2D scissor = {{9, 5}, {150, 70}};
     uint64_t seed = 1;
     float positions[600][4];
@@ -50,9 +53,12 @@ static void strange_vertices_stay_inside_the_scissor(void **state)
         for (size_t i = 0; i < TSR_COUNT_OF(positions) * 4; i++)
             positions[i / 4][i % 4] = values[random_below(&seed, TSR_COUNT_OF(values))];
         const uint32_t shape = variant % 5, samples = variant / 10 ? 4 : 1;
-        struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 170, .height = 90, .samples = samples});
-        struct gpu_image *result = samples == 1 ? image : gpu_image(gpu, (struct gpu_image_info){.width = 170, .height = 90});
-        struct gpu_pass_info info = {.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}, .subpass_count = 1,
+        struct gpu_image *image =
+            gpu_image(gpu, (struct gpu_image_info){.width = 170, .height = 90, .samples = samples});
+        struct gpu_image *result =
+            samples == 1 ? image : gpu_image(gpu, (struct gpu_image_info){.width = 170, .height = 90});
+        struct gpu_pass_info info = {.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}},
+                                     .subpass_count = 1,
                                      .subpasses = {{.colors = {GPU_REF(0)}}}};
         if (result != image) {
             info.attachments[1].image = result;
@@ -95,8 +101,9 @@ static void empty_areas_change_nothing(void **state)
     struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 40, .height = 30});
     gpu_clear(gpu, image, (VkClearValue){green});
     for (size_t i = 0; i < TSR_COUNT_OF(areas) * GPU_API_COUNT; i++) {
-        struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){i % GPU_API_COUNT,
-            .attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
+        struct gpu_pass *pass =
+            gpu_pass(gpu, &(struct gpu_pass_info){i % GPU_API_COUNT,
+                                                  .attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
         pass->info.area = areas[i / GPU_API_COUNT];
         gpu_begin(gpu, pass);
         draw_positions(gpu, pass, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, VK_POLYGON_MODE_FILL, false, cover, 3);
@@ -135,7 +142,8 @@ static void the_largest_framebuffer(void **state)
     assert_vk(vkCreateQueryPool(gpu->device, &query_info, NULL, &queries));
     gpu_own(gpu, VK_OBJECT_TYPE_QUERY_POOL, queries);
     vkResetQueryPool(gpu->device, queries, 0, 1);
-    pass = gpu_pass(gpu, &(struct gpu_pass_info){.extent = {width, height}, .layers = properties.limits.maxFramebufferLayers});
+    pass = gpu_pass(
+        gpu, &(struct gpu_pass_info){.extent = {width, height}, .layers = properties.limits.maxFramebufferLayers});
     gpu_begin(gpu, pass);
     vkCmdBeginQuery(gpu->commands, queries, 0, VK_QUERY_CONTROL_PRECISE_BIT);
     gpu_paint(gpu, pass, (struct gpu_paint){.rect = rect});

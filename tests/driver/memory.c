@@ -13,8 +13,10 @@ static VkResult allocate(struct gpu *gpu, VkDeviceSize size, VkDeviceMemory *mem
 
 static VkPhysicalDeviceMemoryBudgetPropertiesEXT read_budget(const struct gpu *gpu)
 {
-    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
-    VkPhysicalDeviceMemoryProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2, .pNext = &budget};
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2,
+                                                    .pNext = &budget};
     vkGetPhysicalDeviceMemoryProperties2(gpu->physical_device, &properties);
     assert_in_range(budget.heapBudget[0], 1, properties.memoryProperties.memoryHeaps[0].size);
     return budget;
@@ -49,8 +51,15 @@ static void what_does_not_fit_is_refused(TSR_UNUSED void **state)
     assert_int_equal(allocate(gpu, UINT64_MAX - 8, &memory), VK_ERROR_OUT_OF_DEVICE_MEMORY);
     VkBufferCreateInfo buffer_info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = UINT64_MAX};
     assert_int_equal(vkCreateBuffer(gpu->device, &buffer_info, NULL, &buffer), VK_ERROR_OUT_OF_DEVICE_MEMORY);
-    const VkImageCreateInfo image_info = {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, NULL, 0, VK_IMAGE_TYPE_2D,
-        VK_FORMAT_R32G32B32A32_SFLOAT, {16384, 16384, 1}, 1, 2048, .samples = 16};
+    const VkImageCreateInfo image_info = {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                                          NULL,
+                                          0,
+                                          VK_IMAGE_TYPE_2D,
+                                          VK_FORMAT_R32G32B32A32_SFLOAT,
+                                          {16384, 16384, 1},
+                                          1,
+                                          2048,
+                                          .samples = 16};
     assert_int_equal(vkCreateImage(gpu->device, &image_info, NULL, &image), VK_ERROR_OUT_OF_DEVICE_MEMORY);
 
     buffer_info.size = 128;
@@ -81,9 +90,9 @@ static void lazy_memory_gets_pages_only_when_a_pass_stores(TSR_UNUSED void **sta
     struct gpu *gpu = gpu_open(NULL);
     struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 300, .height = 200, .transient = true});
     for (int stores = 0; stores < 2; stores++) {
-        const struct gpu_attachment attachment = {
-            image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR,
-            .store = stores ? VK_ATTACHMENT_STORE_OP_STORE : VK_ATTACHMENT_STORE_OP_DONT_CARE};
+        const struct gpu_attachment attachment = {image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR,
+                                                  .store = stores ? VK_ATTACHMENT_STORE_OP_STORE
+                                                                  : VK_ATTACHMENT_STORE_OP_DONT_CARE};
         struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {attachment}});
         gpu_begin(gpu, pass);
         gpu_paint(gpu, pass, (struct gpu_paint){.color = {{1, 0, 0, 1}}});

@@ -7,8 +7,8 @@ static VkSemaphore make_semaphore(struct gpu *gpu, VkSemaphoreType type)
 {
     const VkSemaphoreTypeCreateInfo kind = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, NULL, type, 0};
     VkSemaphore semaphore;
-    assert_vk(vkCreateSemaphore(gpu->device, &(VkSemaphoreCreateInfo){VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind, 0},
-                                NULL, &semaphore));
+    assert_vk(vkCreateSemaphore(
+        gpu->device, &(VkSemaphoreCreateInfo){VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind, 0}, NULL, &semaphore));
     gpu_own(gpu, VK_OBJECT_TYPE_SEMAPHORE, semaphore);
     return semaphore;
 }
@@ -16,7 +16,8 @@ static VkSemaphore make_semaphore(struct gpu *gpu, VkSemaphoreType type)
 static VkFence make_fence(struct gpu *gpu, VkFenceCreateFlags flags)
 {
     VkFence fence;
-    assert_vk(vkCreateFence(gpu->device, &(VkFenceCreateInfo){VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, NULL, flags}, NULL, &fence));
+    assert_vk(vkCreateFence(gpu->device, &(VkFenceCreateInfo){VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, NULL, flags}, NULL,
+                            &fence));
     gpu_own(gpu, VK_OBJECT_TYPE_FENCE, fence);
     return fence;
 }
@@ -28,8 +29,8 @@ static VkCommandBuffer record_fill(struct gpu *gpu, VkBuffer buffer, VkDeviceSiz
     assert_vk(vkBeginCommandBuffer(recorder.commands,
                                    &(VkCommandBufferBeginInfo){.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
     if (event)
-        vkCmdWaitEvents(recorder.commands, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0, NULL,
-                        0, NULL, 0, NULL);
+        vkCmdWaitEvents(recorder.commands, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0,
+                        NULL, 0, NULL, 0, NULL);
     vkCmdFillBuffer(recorder.commands, buffer, 0, size, value);
     gpu_barrier(&recorder);
     assert_vk(vkEndCommandBuffer(recorder.commands));
@@ -44,18 +45,22 @@ struct point {
 static void submit(struct gpu *gpu, struct point wait, VkCommandBuffer commands, struct point signal, VkFence fence)
 {
     const VkSemaphoreSubmitInfo points[] = {
-        {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, wait.semaphore, wait.value, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0},
-        {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, signal.semaphore, signal.value, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0},
+        {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, wait.semaphore, wait.value, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+         0},
+        {VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, NULL, signal.semaphore, signal.value,
+         VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0},
     };
     const VkCommandBufferSubmitInfo buffer = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_SUBMIT_INFO, NULL, commands, 0};
-    const VkSubmitInfo2 info = {VK_STRUCTURE_TYPE_SUBMIT_INFO_2, NULL, 0, wait.semaphore != NULL, &points[0], 1, &buffer,
-                                signal.semaphore != NULL, &points[1]};
+    const VkSubmitInfo2 info = {
+        VK_STRUCTURE_TYPE_SUBMIT_INFO_2, NULL,      0, wait.semaphore != NULL, &points[0], 1, &buffer,
+        signal.semaphore != NULL,        &points[1]};
     assert_vk(vkQueueSubmit2(gpu->queue, 1, &info, fence));
 }
 
 static VkResult wait_for(const struct gpu *gpu, struct point point, uint64_t timeout)
 {
-    const VkSemaphoreWaitInfo info = {VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, NULL, 0, 1, &point.semaphore, &point.value};
+    const VkSemaphoreWaitInfo info = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, NULL, 0, 1, &point.semaphore, &point.value};
     return vkWaitSemaphores(gpu->device, &info, timeout);
 }
 
@@ -68,7 +73,8 @@ static void a_wait_may_be_submitted_before_its_signal(void **state)
     VkSemaphore binary = make_semaphore(gpu, VK_SEMAPHORE_TYPE_BINARY);
     const VkFence fences[] = {make_fence(gpu, 0), make_fence(gpu, VK_FENCE_CREATE_SIGNALED_BIT)};
     const uint64_t high = UINT64_C(1) << 63;
-    submit(gpu, (struct point){timeline, 5}, record_fill(gpu, buffer.handle, 4, 1, NULL), (struct point){binary, 0}, NULL);
+    submit(gpu, (struct point){timeline, 5}, record_fill(gpu, buffer.handle, 4, 1, NULL), (struct point){binary, 0},
+           NULL);
     submit(gpu, (struct point){binary, 0}, record_fill(gpu, buffer.handle, 4, 2, NULL), (struct point){timeline, high},
            fences[0]);
 
@@ -94,7 +100,8 @@ static void a_submission_does_not_block_on_an_event(TSR_UNUSED void **state)
     struct gpu *gpu = gpu_open(&(struct gpu_options){.invalid_usage = true});
     struct gpu_buffer buffer = gpu_buffer(gpu, NULL, 4);
     VkEvent event;
-    assert_vk(vkCreateEvent(gpu->device, &(VkEventCreateInfo){.sType = VK_STRUCTURE_TYPE_EVENT_CREATE_INFO}, NULL, &event));
+    assert_vk(
+        vkCreateEvent(gpu->device, &(VkEventCreateInfo){.sType = VK_STRUCTURE_TYPE_EVENT_CREATE_INFO}, NULL, &event));
     gpu_own(gpu, VK_OBJECT_TYPE_EVENT, event);
     VkFence fence = make_fence(gpu, 0);
     submit(gpu, (struct point){0}, record_fill(gpu, buffer.handle, 4, 9, event), (struct point){0}, fence);

@@ -1,4 +1,5 @@
-/* A program that plays the applications in whose process Tessera lives. Each scenario ends with status 0 if it holds. */
+/* A program that plays the applications in whose process Tessera lives. Each scenario ends with status 0 if it holds.
+ */
 #pragma once
 
 #include "tests/support/gpu.h"
@@ -7,12 +8,12 @@
 #include <stdlib.h>
 
 /* Unlike cmocka's assertions, this says what failed outside a cmocka test, and on any thread. */
-#define require(condition)                                                          \
-    do {                                                                            \
-        if (!(condition)) {                                                         \
+#define require(condition)                                                            \
+    do {                                                                              \
+        if (!(condition)) {                                                           \
             fprintf(stderr, "%s:%d: not true: %s\n", __FILE__, __LINE__, #condition); \
-            _Exit(1);                                                               \
-        }                                                                           \
+            _Exit(1);                                                                 \
+        }                                                                             \
     } while (0)
 
 extern const struct gpu_shader guest_affine_shader;
@@ -27,7 +28,8 @@ void guest_draw(struct gpu *gpu, uint32_t number);
 typedef void guest_scenario(const char *argument);
 
 /* process.c */
-guest_scenario leave_no_trace, draw_ten_times, draw_beside_llvm, exit_while_busy, fork_and_exec, refuse_executable_memory;
+guest_scenario leave_no_trace, draw_ten_times, draw_beside_llvm, exit_while_busy, fork_and_exec,
+    refuse_executable_memory;
 /* threads.c */
 guest_scenario share_a_device, run_several_devices, submit_from_small_stacks;
 /* workloads.c */

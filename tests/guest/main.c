@@ -12,7 +12,8 @@ struct gpu *guest_open(void)
 
 struct gpu_image *guest_record(struct gpu *gpu, uint32_t number)
 {
-    struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32_SFLOAT, .width = SIZE, .height = SIZE});
+    struct gpu_image *image =
+        gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32_SFLOAT, .width = SIZE, .height = SIZE});
     struct gpu_pass *pass =
         gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
     struct gpu_graphics_state state;

@@ -45,7 +45,8 @@ static void list_devices_without_a_thread(void)
     VkPhysicalDevice device;
     VkPhysicalDeviceProperties properties;
     size_t threads = count_files("/proc/self/task/*");
-    assert_vk(vkCreateInstance(&(VkInstanceCreateInfo){.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO}, NULL, &instance));
+    assert_vk(
+        vkCreateInstance(&(VkInstanceCreateInfo){.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO}, NULL, &instance));
     assert_vk(vkEnumeratePhysicalDevices(instance, &(uint32_t){1}, &device));
     vkGetPhysicalDeviceProperties(device, &properties);
     require(strcmp(properties.deviceName, "Tessera") == 0);
@@ -67,7 +68,8 @@ void leave_no_trace(TSR_UNUSED const char *argument)
     printf("%u\n", 1 + count_threads("tessera-worker"));
     for (int number = 1; number <= SIGSYS; number++)
         require(sigaction(number, NULL, &after) == 0 && after.sa_handler == before[number].sa_handler);
-    require(!dlopen("libxcb.so.1", RTLD_LAZY | RTLD_NOLOAD) && !dlopen("libwayland-client.so.0", RTLD_LAZY | RTLD_NOLOAD));
+    require(!dlopen("libxcb.so.1", RTLD_LAZY | RTLD_NOLOAD) &&
+            !dlopen("libwayland-client.so.0", RTLD_LAZY | RTLD_NOLOAD));
     gpu_close(gpu);
 
     /* The kernel lists a thread for a moment after it has been joined. */
@@ -176,7 +178,8 @@ void refuse_executable_memory(TSR_UNUSED const char *argument)
     struct gpu *gpu = guest_open();
     forbid_executable_memory();
     const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = gpu_buffer(gpu, NULL, 64).handle};
-    struct gpu_pipeline pipeline = {.bind_point = VK_PIPELINE_BIND_POINT_COMPUTE, .layout = gpu_layout(gpu, &binding, 1)};
+    struct gpu_pipeline pipeline = {.bind_point = VK_PIPELINE_BIND_POINT_COMPUTE,
+                                    .layout = gpu_layout(gpu, &binding, 1)};
     const VkComputePipelineCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
         .stage = {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, .stage = VK_SHADER_STAGE_COMPUTE_BIT,

@@ -22,7 +22,8 @@ void print_hash(const char *argument)
     const uint32_t mode = _mm_getcsr() | (argument ? _MM_FLUSH_ZERO_ON | _MM_ROUND_UP | denormals_are_zero : 0);
     _mm_setcsr(mode);
     struct gpu *gpu = guest_open();
-    struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32G32B32A32_SFLOAT, .width = size, .height = size});
+    struct gpu_image *image =
+        gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32G32B32A32_SFLOAT, .width = size, .height = size});
     struct gpu_pass *pass =
         gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{image, .load = VK_ATTACHMENT_LOAD_OP_CLEAR}}});
     struct gpu_graphics_state state;
@@ -49,7 +50,8 @@ static void multiply_matrices(struct gpu *gpu, uint32_t size)
     for (size_t i = 0; i < 2 * cell_count; i++)
         cells[i] = (float)(i % 7);
     const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = buffer.handle};
-    gpu_dispatch(gpu, GPU_SHADER(matrix_product_comp), gpu_layout(gpu, &binding, 1), (VkExtent3D){size / 8, size / 8, 1});
+    gpu_dispatch(gpu, GPU_SHADER(matrix_product_comp), gpu_layout(gpu, &binding, 1),
+                 (VkExtent3D){size / 8, size / 8, 1});
     gpu_submit(gpu);
     for (size_t row = 0; row < size; row++) {
         size_t column = row * 37 % size;
@@ -69,8 +71,10 @@ void run_many_pipelines(const char *argument)
     struct gpu_layout layout = gpu_layout(gpu, &binding, 1);
     uint32_t expected = 0;
     for (uint32_t factor = 3; factor < 503; factor++) {
-        const VkSpecializationInfo constants = {1, &(VkSpecializationMapEntry){0, 0, sizeof factor}, sizeof factor, &factor};
-        gpu_dispatch(gpu, (struct gpu_shader){affine_comp, sizeof affine_comp, &constants}, layout, (VkExtent3D){1, 1, 1});
+        const VkSpecializationInfo constants = {1, &(VkSpecializationMapEntry){0, 0, sizeof factor}, sizeof factor,
+                                                &factor};
+        gpu_dispatch(gpu, (struct gpu_shader){affine_comp, sizeof affine_comp, &constants}, layout,
+                     (VkExtent3D){1, 1, 1});
         gpu_submit(gpu);
         expected = expected * factor + 15;
         require(((const uint32_t *)buffer.data)[15] == expected);

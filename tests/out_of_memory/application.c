@@ -64,10 +64,15 @@ static bool must_repeat(struct application *app, VkResult result, const char *ca
 }
 
 #define PERSIST(call) while (must_repeat(app, call, #call))
-#define CREATE(Type, place, ...) \
-    PERSIST(vkCreate##Type(app->device, &(Vk##Type##CreateInfo){__VA_ARGS__}, app->allocator, place)) {}
+#define CREATE(Type, place, ...)                                                                      \
+    PERSIST(vkCreate##Type(app->device, &(Vk##Type##CreateInfo){__VA_ARGS__}, app->allocator, place)) \
+    {                                                                                                 \
+    }
 #define DESTROY(Type, handle) vkDestroy##Type(app->device, handle, app->allocator)
-#define CALL(call) PERSIST(call) {}
+#define CALL(call) \
+    PERSIST(call)  \
+    {              \
+    }
 
 static void open_device(struct application *app)
 {
@@ -85,8 +90,8 @@ static void open_device(struct application *app)
         TYPE(DEVICE_CREATE_INFO),
         .pNext = &(VkPhysicalDeviceVulkan13Features){TYPE(PHYSICAL_DEVICE_VULKAN_1_3_FEATURES), .privateData = true},
         .queueCreateInfoCount = 1,
-        .pQueueCreateInfos =
-            &(VkDeviceQueueCreateInfo){TYPE(DEVICE_QUEUE_CREATE_INFO), .queueCount = 1, .pQueuePriorities = &(float){1}},
+        .pQueueCreateInfos = &(VkDeviceQueueCreateInfo){TYPE(DEVICE_QUEUE_CREATE_INFO), .queueCount = 1,
+                                                        .pQueuePriorities = &(float){1}},
         .enabledExtensionCount = 1,
         .ppEnabledExtensionNames = &(const char *){"VK_KHR_swapchain"},
     };
@@ -211,8 +216,8 @@ static void make_general(VkCommandBuffer commands, VkImage image, VkImageLayout 
         .image = image,
         .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1},
     };
-    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL, 0,
-                         NULL, 1, &barrier);
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
+                         0, NULL, 1, &barrier);
 }
 
 static VkResult record(const struct application *app)
@@ -232,8 +237,9 @@ static VkResult record(const struct application *app)
                          &(VkImageSubresourceRange){VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1});
     make_general(commands, app->images[TEXTURE], VK_IMAGE_LAYOUT_GENERAL);
 
-    const VkRenderPassBeginInfo begin = {TYPE(RENDER_PASS_BEGIN_INFO), NULL, app->pass, app->framebuffer,
-                                         {.extent = {SIZE, SIZE}}, 1, &(VkClearValue){{{0}}}};
+    const VkRenderPassBeginInfo begin = {
+        TYPE(RENDER_PASS_BEGIN_INFO), NULL, app->pass, app->framebuffer, {.extent = {SIZE, SIZE}}, 1,
+        &(VkClearValue){{{0}}}};
     vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
     vkCmdSetViewport(commands, 0, 1, &(VkViewport){0, 0, SIZE, SIZE, 0, 1});
     vkCmdSetScissor(commands, 0, 1, &begin.renderArea);

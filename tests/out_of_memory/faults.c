@@ -107,7 +107,8 @@ EXPORT int faulty_pthread_create(pthread_t *thread, const pthread_attr_t *attrib
 static void *allocate(TSR_UNUSED void *user, size_t size, size_t alignment, TSR_UNUSED VkSystemAllocationScope scope)
 {
     Dl_info caller;
-    if (dladdr(__builtin_return_address(0), &caller) && !strstr(caller.dli_fname, "libvulkan.") && refuses(FAULT_CALLBACK))
+    if (dladdr(__builtin_return_address(0), &caller) && !strstr(caller.dli_fname, "libvulkan.") &&
+        refuses(FAULT_CALLBACK))
         return NULL;
     void *memory = aligned_alloc(alignment, tsr_align(size, alignment));
     return memory ? counted(memset(memory, 0xcd, size)) : NULL;

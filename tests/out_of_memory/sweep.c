@@ -18,9 +18,9 @@ static void sweep(const VkAllocationCallbacks *allocator, const char *threads)
         outcomes[outcome]++;
         callbacks += fault_that_happened() == FAULT_CALLBACK;
     }
-    print_message("%u requests failed in turn, %u of them to the callbacks: %u absorbed, %u repeated, %u lost the device\n",
-                  number, callbacks, outcomes[OUTCOME_UNDISTURBED], outcomes[OUTCOME_RECOVERED],
-                  outcomes[OUTCOME_DEVICE_LOST]);
+    print_message(
+        "%u requests failed in turn, %u of them to the callbacks: %u absorbed, %u repeated, %u lost the device\n",
+        number, callbacks, outcomes[OUTCOME_UNDISTURBED], outcomes[OUTCOME_RECOVERED], outcomes[OUTCOME_DEVICE_LOST]);
     const uint32_t object_count = 40; /* fewer than the application makes */
     assert_true(outcomes[OUTCOME_RECOVERED] > object_count && (!allocator || callbacks > object_count));
 }

@@ -49,8 +49,9 @@ void frames_open(struct frames *frames, VkSurfaceKHR surface, VkExtent2D extent,
     assert_vk(vkGetSwapchainImagesKHR(gpu->device, frames->swapchain, &frames->image_count, NULL));
     assert_vk(vkGetSwapchainImagesKHR(gpu->device, frames->swapchain, &frames->image_count, frames->images));
     for (uint32_t i = 0; i < frames->image_count; i++) {
-        assert_vk(vkCreateSemaphore(gpu->device, &(VkSemaphoreCreateInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO},
-                                    NULL, &frames->drawn[i]));
+        assert_vk(vkCreateSemaphore(gpu->device,
+                                    &(VkSemaphoreCreateInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO}, NULL,
+                                    &frames->drawn[i]));
         gpu_own(gpu, VK_OBJECT_TYPE_SEMAPHORE, frames->drawn[i]);
     }
     assert_vk(vkCreateFence(gpu->device, &(VkFenceCreateInfo){.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, NULL,
@@ -69,7 +70,8 @@ void frames_close(struct frames *frames)
 VkResult frames_acquire(const struct frames *frames, uint64_t timeout, uint32_t *index)
 {
     VkDevice device = frames->gpu->device;
-    VkResult result = vkAcquireNextImageKHR(device, frames->swapchain, timeout, VK_NULL_HANDLE, frames->acquired, index);
+    VkResult result =
+        vkAcquireNextImageKHR(device, frames->swapchain, timeout, VK_NULL_HANDLE, frames->acquired, index);
     if (result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) {
         assert_vk(vkWaitForFences(device, 1, &frames->acquired, true, UINT64_MAX));
         assert_vk(vkResetFences(device, 1, &frames->acquired));
@@ -87,8 +89,10 @@ VkResult frames_present(const struct frames *frames, uint32_t index, uint32_t nu
 
     /* Its own command buffer, so that the present is queued behind work that has not been waited for. */
     struct gpu recorder = {.commands = gpu_command_buffer(gpu, VK_COMMAND_BUFFER_LEVEL_PRIMARY)};
-    const struct gpu_image image = {frames->images[index], .aspects = VK_IMAGE_ASPECT_COLOR_BIT, .info = {.levels = 1, .layers = 1}};
-    const VkBufferImageCopy copy = {.imageSubresource = {image.aspects, 0, 0, 1}, .imageExtent = {extent.width, extent.height, 1}};
+    const struct gpu_image image = {frames->images[index], .aspects = VK_IMAGE_ASPECT_COLOR_BIT,
+                                    .info = {.levels = 1, .layers = 1}};
+    const VkBufferImageCopy copy = {.imageSubresource = {image.aspects, 0, 0, 1},
+                                    .imageExtent = {extent.width, extent.height, 1}};
     assert_vk(vkBeginCommandBuffer(recorder.commands,
                                    &(VkCommandBufferBeginInfo){.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
     gpu_transition(&recorder, &image, NULL, VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);
@@ -98,8 +102,9 @@ VkResult frames_present(const struct frames *frames, uint32_t index, uint32_t nu
     const VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, &recorder.commands, 1,
                                  &frames->drawn[index]};
     assert_vk(vkQueueSubmit(gpu->queue, 1, &submit, VK_NULL_HANDLE));
-    return vkQueuePresentKHR(gpu->queue, &(VkPresentInfoKHR){VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, NULL, 1,
-                             &frames->drawn[index], 1, &frames->swapchain, &index, NULL});
+    return vkQueuePresentKHR(gpu->queue,
+                             &(VkPresentInfoKHR){VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, NULL, 1, &frames->drawn[index], 1,
+                                                 &frames->swapchain, &index, NULL});
 }
 
 VkResult frames_show(const struct frames *frames, uint32_t number)

@@ -68,13 +68,15 @@ static int serve_surface(TSR_UNUSED const void *implementation, void *surface, u
 
 static void create_surface(struct wl_client *client, TSR_UNUSED struct wl_resource *compositor, uint32_t id)
 {
-    wl_resource_set_dispatcher(wl_resource_create(client, &wl_surface_interface, 1, id), serve_surface, &server, NULL, NULL);
+    wl_resource_set_dispatcher(wl_resource_create(client, &wl_surface_interface, 1, id), serve_surface, &server, NULL,
+                               NULL);
 }
 
 static void bind_compositor(struct wl_client *client, TSR_UNUSED void *data, TSR_UNUSED uint32_t version, uint32_t id)
 {
     static const struct wl_compositor_interface compositor = {.create_surface = create_surface};
-    wl_resource_set_implementation(wl_resource_create(client, &wl_compositor_interface, 1, id), &compositor, NULL, NULL);
+    wl_resource_set_implementation(wl_resource_create(client, &wl_compositor_interface, 1, id), &compositor, NULL,
+                                   NULL);
 }
 
 static void stop_serving(TSR_UNUSED struct wl_listener *listener, TSR_UNUSED void *data)

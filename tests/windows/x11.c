@@ -61,7 +61,8 @@ static int stop(void **state)
 
 static xcb_window_t open_window(VkExtent2D extent)
 {
-    xcb_window_t window = xcb_generate_id(connection), root = xcb_setup_roots_iterator(xcb_get_setup(connection)).data->root;
+    xcb_window_t window = xcb_generate_id(connection),
+                 root = xcb_setup_roots_iterator(xcb_get_setup(connection)).data->root;
     xcb_create_window(connection, XCB_COPY_FROM_PARENT, window, root, 0, 0, extent.width, extent.height, 0,
                       XCB_WINDOW_CLASS_INPUT_OUTPUT, XCB_COPY_FROM_PARENT, 0, NULL);
     assert_null(xcb_request_check(connection, xcb_map_window_checked(connection, window)));
@@ -78,8 +79,10 @@ static VkSurfaceKHR make_xcb_surface(const struct gpu *gpu, xcb_window_t window)
 
 static void expect_frame(xcb_window_t window, VkExtent2D extent, uint32_t number)
 {
-    xcb_get_image_reply_t *reply = xcb_get_image_reply(connection,
-        xcb_get_image(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, 0, 0, extent.width, extent.height, UINT32_MAX), NULL);
+    xcb_get_image_reply_t *reply = xcb_get_image_reply(
+        connection,
+        xcb_get_image(connection, XCB_IMAGE_FORMAT_Z_PIXMAP, window, 0, 0, extent.width, extent.height, UINT32_MAX),
+        NULL);
     assert_non_null(reply);
     assert_true(frames_match(xcb_get_image_data(reply), extent.width * 4, extent, number));
     free(reply);
@@ -136,7 +139,8 @@ static void an_xlib_window_shows_the_last_frame(void **state)
     assert_true(vkGetPhysicalDeviceXlibPresentationSupportKHR(frames.gpu->physical_device, 0, display,
                                                               XVisualIDFromVisual(DefaultVisual(display, 0))));
     /* The requests for the window are still in Xlib's buffer when the driver first asks about it. */
-    Window window = XCreateSimpleWindow(display, DefaultRootWindow(display), 0, 0, extent.width, extent.height, 0, 0, 0);
+    Window window =
+        XCreateSimpleWindow(display, DefaultRootWindow(display), 0, 0, extent.width, extent.height, 0, 0, 0);
     XMapRaised(display, window);
     const VkXlibSurfaceCreateInfoKHR info = {VK_STRUCTURE_TYPE_XLIB_SURFACE_CREATE_INFO_KHR, NULL, 0, display, window};
     VkSurfaceKHR surface;
