@@ -5,6 +5,7 @@
 #include "jit/texture.h"
 
 struct tsr_image;
+struct tsr_tracked_plane;
 
 struct tsr_image_view {
     struct tsr_object base;
@@ -15,7 +16,8 @@ struct tsr_image_view {
     /* With counts in place of VK_REMAINING_*. In a 2D view of a 3D image the layers are slices. */
     VkImageSubresourceRange range;
     struct tsr_texture texture;
-    struct tsr_ycbcr_view *ycbcr; /* only with a sampler YCbCr conversion */
+    const struct tsr_tracked_plane *tracked_plane; /* for icd/check/, unless the view is of blocks */
+    struct tsr_ycbcr_view *ycbcr;                  /* only with a sampler YCbCr conversion */
 };
 
 TSR_DEFINE_HANDLE(tsr_image_view, VkImageView)

@@ -101,10 +101,30 @@ static void hear(const struct tsr_image_view *view, struct tsr_suspect *suspect,
         tsr_note(checker, &probe->if_written, &feedback);
 }
 
+/* The common case, a read that finds all defined, is told from the few words that it needs. */
+static bool reads_defined_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
+{
+    const struct tsr_tracked_plane *plane = view->tracked_plane;
+    if (access->is_write || !plane)
+        return false;
+    tsr_foreach_bit (lane, access->lanes) {
+        const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
+        if (level >= TSR_MAX_LEVELS)
+            return false;
+        const uint32_t index = plane->level_starts[level] + view->range.baseArrayLayer + (uint32_t)access->layer[lane];
+        if (index >= plane->level_starts[level + 1] || !plane->subresources[index].was_read ||
+            !tsr_shadow_block_is_defined(&plane->subresources[index].shadow, (uint32_t)access->x[lane],
+                                         (uint32_t)access->y[lane]))
+            return false;
+    }
+    return true;
+}
+
 static void hear_view(const struct tsr_texture *texture, const struct tsr_texel_access *access)
 {
     const struct tsr_image_view *view = texture->observer_data;
-    hear(view, &view->base.device->checker->scope.unknown, NULL, access);
+    if (!reads_defined_texels(view, access))
+        hear(view, &view->base.device->checker->scope.unknown, NULL, access);
 }
 
 static void hear_probe(const struct tsr_texture *texture, const struct tsr_texel_access *access)
@@ -112,7 +132,8 @@ static void hear_probe(const struct tsr_texture *texture, const struct tsr_texel
     struct tsr_probe *probe = texture->observer_data;
     if (access->lanes && !probe->was_used)
         probe->was_used = true;
-    hear(probe->view, probe->suspect, probe, access);
+    if (probe->feedback_plane != TSR_NO_PLANE || !reads_defined_texels(probe->view, access))
+        hear(probe->view, probe->suspect, probe, access);
 }
 
 void tsr_check_new_view(struct tsr_image_view *view)
@@ -120,6 +141,9 @@ void tsr_check_new_view(struct tsr_image_view *view)
     if (view->image->tracking && !view->ycbcr) {
         view->texture.observer = hear_view;
         view->texture.observer_data = view;
+        if (tsr_format_of((VkFormat)view->texture.state.format)->block_width == 1)
+            view->tracked_plane =
+                view->image->tracking->planes[tsr_image_layout_plane(&view->image->layout, first_place(view).aspect)];
     }
 }
 

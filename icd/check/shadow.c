@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <wchar.h>
 
-#define SIDE 8
+#define SIDE TSR_SHADOW_SIDE
 #define BLOCK_TEXELS (SIDE * SIDE)
 #define MIN_MAPPED_SIZE ((size_t)256 << 10)
 

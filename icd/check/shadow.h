@@ -8,6 +8,8 @@
 typedef uint32_t tsr_cause_id;
 #define TSR_DEFINED 0
 
+#define TSR_SHADOW_SIDE 8
+
 /* The texel of a compressed format is one of its blocks. */
 struct tsr_shadow {
     uint32_t width, height, samples;
@@ -58,6 +60,14 @@ void tsr_shadow_copy(const struct tsr_shadow *target, int32_t x, int32_t y, cons
 static inline struct tsr_rect tsr_shadow_bounds(const struct tsr_shadow *shadow)
 {
     return (struct tsr_rect){0, 0, (int32_t)shadow->width, (int32_t)shadow->height};
+}
+
+/* A quick look: whether all is defined in the block that holds the texel. */
+static inline bool tsr_shadow_block_is_defined(const struct tsr_shadow *shadow, uint32_t x, uint32_t y)
+{
+    return x < shadow->width && y < shadow->height &&
+           !__atomic_load_n(&shadow->blocks[y / TSR_SHADOW_SIDE * shadow->columns + x / TSR_SHADOW_SIDE],
+                            __ATOMIC_RELAXED);
 }
 
 static inline bool tsr_shadow_is_covered(const struct tsr_shadow *shadow, struct tsr_rect rect)
