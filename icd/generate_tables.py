@@ -108,7 +108,7 @@ def function_name(registry: Registry, command: str) -> str:
 
 def prototypes(registry: Registry, platform: bool) -> str:
     """Window system commands are apart, so that only icd/wsi/ needs those systems' headers."""
-    lines = {}
+    lines: dict[str, None] = {}
     for name, providers in registry.providers.items():
         if platform != any(p.extension is not None and p.extension.get("platform") is not None for p in providers):
             continue

@@ -12,7 +12,8 @@ IS_SANITIZED = not (BUILD / "tests/guest_app_leak").exists()
 def run(*arguments: str, settings: Mapping[str, str | None] | None = None, program: Path = GUEST,
         under: Sequence[str] = (), folder: str | None = None) -> subprocess.CompletedProcess[str]:
     """Fails unless the scenario holds. A setting of None removes the variable."""
-    variables = {**os.environ, "NODEVICE_SELECT": "1", **(settings or {})}
+    variables: dict[str, str | None] = {**os.environ, "NODEVICE_SELECT": "1"}
+    variables.update(settings or {})
     result = subprocess.run([*under, str(program), *arguments], capture_output=True, text=True, cwd=folder, timeout=500,
                             env={name: value for name, value in variables.items() if value is not None})
     if result.returncode:

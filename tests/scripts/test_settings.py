@@ -37,11 +37,12 @@ class Settings(unittest.TestCase):
 
     def test_an_unknown_name_gets_one_line_with_the_right_ones(self) -> None:
         for name in ("TESSERA_CHECKS", "TESSERA_check", "tessera_CHECK", "TESSERA_"):
-            self.assertRegex(run("draw", settings={name: "warn"}).stderr, rf"\Atessera: .* {name};.*TESSERA_CHECK,.*\n\Z")
+            self.assertRegex(run("draw", settings={name: "warn"}).stderr,
+                             rf"\Atessera: .* {name};.*TESSERA_CHECK,.*\n\Z")
 
     def test_folders(self) -> None:
-        for value, path in [("relative/Çache 缓存", "relative/Çache 缓存"), (" ./padded/ ", "padded"), ("~/tilde", "home/tilde"),
-                            ("On", "home/.cache/tessera"), ("", "home/.cache/tessera")]:
+        for value, path in [("relative/Çache 缓存", "relative/Çache 缓存"), (" ./padded/ ", "padded"),
+                            ("~/tilde", "home/tilde"), ("On", "home/.cache/tessera"), ("", "home/.cache/tessera")]:
             with tempfile.TemporaryDirectory() as root:
                 Path(root, "home").mkdir()
                 result = run("draw", folder=root, settings={"TESSERA_CACHE": value, "TESSERA_TIER": "optimized",
