@@ -70,12 +70,12 @@ static void a_wait_may_be_submitted_before_its_signal(void **state)
     struct gpu_buffer buffer = gpu_buffer(gpu, NULL, 4);
     const uint32_t *word = buffer.data;
     VkSemaphore timeline = make_semaphore(gpu, VK_SEMAPHORE_TYPE_TIMELINE);
-    VkSemaphore binary = make_semaphore(gpu, VK_SEMAPHORE_TYPE_BINARY);
+    VkSemaphore middle = make_semaphore(gpu, VK_SEMAPHORE_TYPE_TIMELINE);
     const VkFence fences[] = {make_fence(gpu, 0), make_fence(gpu, VK_FENCE_CREATE_SIGNALED_BIT)};
     const uint64_t high = UINT64_C(1) << 63;
-    submit(gpu, (struct point){timeline, 5}, record_fill(gpu, buffer.handle, 4, 1, NULL), (struct point){binary, 0},
+    submit(gpu, (struct point){timeline, 5}, record_fill(gpu, buffer.handle, 4, 1, NULL), (struct point){middle, 1},
            NULL);
-    submit(gpu, (struct point){binary, 0}, record_fill(gpu, buffer.handle, 4, 2, NULL), (struct point){timeline, high},
+    submit(gpu, (struct point){middle, 1}, record_fill(gpu, buffer.handle, 4, 2, NULL), (struct point){timeline, high},
            fences[0]);
 
     VkSemaphoreSignalInfo signal = {VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, NULL, timeline, 4};
@@ -120,10 +120,11 @@ static void small_and_large_submissions_keep_their_order(void **state)
     const VkDeviceSize large = 2 << 20;
     struct gpu_buffer buffer = gpu_buffer(gpu, NULL, large);
     VkFence fence = make_fence(gpu, 0);
+    const struct point link = {make_semaphore(gpu, VK_SEMAPHORE_TYPE_BINARY), 0}, none = {0};
     for (uint32_t pattern = 0, value = 0; pattern < 64; pattern++) {
         for (uint32_t i = 0, count = 1 + pattern % 4; i < count; i++) {
             VkCommandBuffer fill = record_fill(gpu, buffer.handle, pattern >> (2 + i) & 1 ? large : 4, ++value, NULL);
-            submit(gpu, (struct point){0}, fill, (struct point){0}, i + 1 == count ? fence : NULL);
+            submit(gpu, i ? link : none, fill, i + 1 < count ? link : none, i + 1 == count ? fence : NULL);
         }
         assert_vk(vkWaitForFences(gpu->device, 1, &fence, true, UINT64_MAX));
         assert_int_equal(*(const uint32_t *)buffer.data, value);
