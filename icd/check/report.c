@@ -241,7 +241,7 @@ static void remember(struct tsr_checker *checker, const struct message *message,
         return;
     told->node.hash = message->identity;
     told->capture_index = capture_index;
-    memcpy(told->subject, message->text.bytes + strlen(PREFIX), length);
+    (void)snprintf(told->subject, length + 1, "%s", message->text.bytes + strlen(PREFIX));
     if (!tsr_hash_table_add(&checker->told, &told->node))
         free(told);
 }

@@ -244,7 +244,7 @@ int main(void)
 {
     static const struct faulty_program programs[] = {
         FAULTY(loads_what_was_not_stored, "undefined-readback",
-               .phrases = {"\"scene\", color, level 0, layer 0, texels " ALL, "vkCmdCopyImageToBuffer",
+               .phrases = {"\"scene\", color, level 0, layer 0, texels 40x24 at (0, 0)", "vkCmdCopyImageToBuffer",
                            "> \"screenshot\"", "storeOp DONT_CARE", "> \"first\""}),
         FAULTY(draws_the_second_half_without_loading, "undefined-readback",
                .phrases = {"\"halves\"", LEFT, "loadOp DONT_CARE"}),
