@@ -20,6 +20,18 @@ struct tsr_surface tsr_region_surface(const struct tsr_image *image, const VkIma
     return tsr_surface_crop(tsr_layers_surface(image, subresource, aspect), offset, extent);
 }
 
+/* Programs leave anything in the top byte of D24 data, and equal depths must make equal bytes. */
+static void clear_unused_depth_bits(const struct tsr_surface *surface)
+{
+    for (size_t layer = 0; layer < surface->layers; layer++) {
+        for (size_t y = 0; y < surface->height; y++) {
+            uint32_t *row = (uint32_t *)(surface->base + layer * surface->layer_pitch + y * surface->row_pitch);
+            for (uint32_t x = 0, width = surface->width; x < width; x++)
+                row[x] &= 0xffffff;
+        }
+    }
+}
+
 void tsr_copy_memory_region(struct tsr_pool *pool, const struct tsr_image *image, const VkBufferImageCopy2 *region,
                             uint8_t *memory, bool to_image)
 {
@@ -35,6 +47,8 @@ void tsr_copy_memory_region(struct tsr_pool *pool, const struct tsr_image *image
     packed.row_pitch = tsr_divide_up(width, format->block_width) * format->block_size;
     packed.layer_pitch = tsr_divide_up(height, format->block_height) * packed.row_pitch;
     tsr_copy_surface(pool, to_image ? &texels : &packed, to_image ? &packed : &texels);
+    if (to_image && texels.format == VK_FORMAT_X8_D24_UNORM_PACK32)
+        clear_unused_depth_bits(&texels);
 }
 
 /* The extent counts the source's texels, so the target is only cut at its offset. */

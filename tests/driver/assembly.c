@@ -114,6 +114,26 @@ static void geometry_invocations_land_in_order(void **state)
     gpu_release(*state);
 }
 
+static void an_unbound_attribute_has_the_reported_value(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.newest = true});
+    VkPhysicalDeviceMaintenance9PropertiesKHR reported = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_9_PROPERTIES_KHR};
+    VkPhysicalDeviceProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, .pNext = &reported};
+    vkGetPhysicalDeviceProperties2(gpu->physical_device, &properties);
+    const struct canvas_vertex vertices[] = {canvas_vertex(0, 0, 5), canvas_vertex(9, 0, 5), canvas_vertex(0, 9, 5)};
+    struct canvas canvas;
+    canvas_init(&canvas, gpu, 1);
+    canvas_accumulate(&canvas);
+    canvas.instance_count = 2; /* which adds 1 to alpha, and so shows that it was drawn */
+    canvas.state.vertex_input.vertexAttributeDescriptionCount = 1;
+    canvas_draw(&canvas, vertices, 3);
+    bool ends_in_one = reported.defaultVertexAttributeValue == VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR;
+    canvas_expect(&canvas, 0, 1, 1, 0, 0, 0);
+    canvas_expect(&canvas, 0, 1, 1, 3, 1 + 2 * ends_in_one, 0);
+    gpu_close(gpu);
+}
+
 static int setup_with_small_bins(void **state)
 {
     *state = gpu_open(&(struct gpu_options){.settings = "TESSERA_THREADS=5;TESSERA_BIN_BUDGET=20000"});
@@ -127,6 +147,8 @@ int main(void)
         cmocka_unit_test(primitives_land_in_order),
         cmocka_unit_test(geometry_invocations_land_in_order),
     };
-    return cmocka_run_group_tests_name("plain", tests, gpu_setup, gpu_teardown) +
+    const struct CMUnitTest attribute_tests[] = {cmocka_unit_test(an_unbound_attribute_has_the_reported_value)};
+    return cmocka_run_group_tests(attribute_tests, NULL, NULL) +
+           cmocka_run_group_tests_name("plain", tests, gpu_setup, gpu_teardown) +
            cmocka_run_group_tests_name("with small bins", tests, setup_with_small_bins, gpu_teardown);
 }

@@ -318,6 +318,17 @@ static void regions_go_between_compatible_images(void **state)
     }
 }
 
+static void the_unused_byte_of_24_bit_depth_is_dropped(void **state)
+{
+    const uint32_t given[] = {0xab123456, 0xffffffff, 0x01000000}, expected[] = {0x123456, 0xffffff, 0};
+    const struct gpu_subresource depth = {.aspect = VK_IMAGE_ASPECT_DEPTH_BIT};
+    struct gpu_image *image =
+        gpu_image(*state, (struct gpu_image_info){VK_FORMAT_D24_UNORM_S8_UINT, .width = 1, .height = 3});
+    gpu_write(*state, image, depth, given);
+    assert_memory_equal(gpu_read(*state, image, depth), expected, sizeof expected);
+    gpu_release(*state);
+}
+
 static int setup_newest(void **state)
 {
     *state = gpu_open(&(struct gpu_options){.newest = true});
@@ -331,6 +342,7 @@ int main(void)
         cmocka_unit_test(every_color_format_is_cleared_in_its_range),
         cmocka_unit_test(clear_values_follow_their_own_rules),
         cmocka_unit_test(depth_and_stencil_are_cleared_apart),
+        cmocka_unit_test(the_unused_byte_of_24_bit_depth_is_dropped),
         cmocka_unit_test(a_resolve_writes_only_its_region),
     };
     const struct CMUnitTest newest[] = {
