@@ -137,7 +137,7 @@ static bool views_agree(const struct tsr_binding *binding)
 {
     for (uint32_t i = 0; i < binding->count; i++) {
         const struct tsr_texture *texture = binding->descriptors[i].image.texture;
-        if (!texture || texture->observer || texture->ycbcr || !texture->reader ||
+        if (!texture || texture->ycbcr || !texture->reader ||
             memcmp(&texture->state, &binding->descriptors->image.texture->state, sizeof texture->state) != 0)
             return false;
     }
@@ -174,6 +174,8 @@ static struct knowledge gather_keys(struct tsr_stage_code *code, const struct ts
         };
         if (key->has_view)
             key->view = binding->descriptors->image.texture->state;
+        for (uint32_t j = 0; key->has_view && j < binding->count; j++)
+            key->is_observed |= binding->descriptors[j].image.texture->observer != NULL;
         if (key->has_sampler)
             key->sampler = binding->descriptors->image.sampler->state;
         known.of_a_view |= key->has_view;

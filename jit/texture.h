@@ -29,11 +29,12 @@ struct tsr_texture_key {
     struct tsr_view_state view;
     struct tsr_sampler_state sampler;
     uint8_t has_view, has_sampler;
+    uint8_t is_observed; /* a view of it has an observer */
 };
 
 /* The texels that one step of an image instruction touched. Levels and layers count from the view's first. */
 struct tsr_texel_access {
-    int32_t x[TSR_LANES], y[TSR_LANES];
+    _Alignas(16) int32_t x[TSR_LANES], y[TSR_LANES];
     int32_t layer[TSR_LANES]; /* or the slice of a 3D view */
     int32_t level[TSR_LANES], sample[TSR_LANES];
     uint32_t lanes; /* a bit for each live lane whose texel counts toward the result */
@@ -72,7 +73,7 @@ struct tsr_texture {
     struct tsr_routine *reader, *writer; /* the format's routines, if shaders may read or write */
     void *_Atomic const *read, *_Atomic const *write;
     const struct tsr_ycbcr_view *ycbcr; /* optional; turns specialisation off */
-    tsr_texel_observer *observer;       /* the same */
+    tsr_texel_observer *observer;       /* optional */
     void *observer_data;
 };
 

@@ -21,3 +21,12 @@ static inline bool tsr_any_negative(tsr_four_ints values)
 {
     return _mm_movemask_ps((__m128)values);
 }
+
+/* Lane i is the smallest lane of argument i. */
+static inline tsr_four_ints tsr_smallest_of_each(tsr_four_ints a, tsr_four_ints b, tsr_four_ints c, tsr_four_ints d)
+{
+    __m128 rows[] = {(__m128)a, (__m128)b, (__m128)c, (__m128)d};
+    _MM_TRANSPOSE4_PS(rows[0], rows[1], rows[2], rows[3]);
+    return tsr_smaller(tsr_smaller((tsr_four_ints)rows[0], (tsr_four_ints)rows[1]),
+                       tsr_smaller((tsr_four_ints)rows[2], (tsr_four_ints)rows[3]));
+}

@@ -4,6 +4,7 @@
 #include "icd/check/pass.h"
 #include "icd/command/executor.h"
 #include "icd/image_view.h"
+#include "rasterizer/four_ints.h"
 
 /* Larger arrays keep their views, which tell of their texels without knowing the command or the descriptor. */
 #define MOST_DESCRIPTORS_COPIED 64
@@ -101,20 +102,53 @@ static void hear(const struct tsr_image_view *view, struct tsr_suspect *suspect,
         tsr_note(checker, &probe->if_written, &feedback);
 }
 
+static bool is_same_in_every_lane(const int32_t values[TSR_LANES])
+{
+    int32_t differences = 0;
+    for (uint32_t lane = 0; lane < TSR_LANES; lane++)
+        differences |= values[lane] ^ values[0];
+    return !differences;
+}
+
+/* NULL unless the lane's subresource is known to have been read. */
+static const struct tsr_shadow *shadow_of_lane(const struct tsr_image_view *view, const struct tsr_texel_access *access,
+                                               uint32_t lane)
+{
+    const struct tsr_tracked_plane *plane = view->tracked_plane;
+    const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
+    if (level >= TSR_MAX_LEVELS)
+        return NULL;
+    const uint32_t index = plane->level_starts[level] + view->range.baseArrayLayer + (uint32_t)access->layer[lane];
+    const bool is_known = index < plane->level_starts[level + 1] && plane->subresources[index].was_read;
+    return is_known ? &plane->subresources[index].shadow : NULL;
+}
+
+/* Neighbouring lanes seldom reach beyond two blocks each way, and then the corners of their bounds speak for all. */
+static bool all_lanes_are_near_defined_texels(const struct tsr_shadow *shadow, const struct tsr_texel_access *access)
+{
+    const tsr_four_ints *x = (const tsr_four_ints *)access->x, *y = (const tsr_four_ints *)access->y;
+    const tsr_four_ints bounds = tsr_smallest_of_each(tsr_smaller(x[0], x[1]), tsr_smaller(y[0], y[1]),
+                                                      ~tsr_larger(x[0], x[1]), ~tsr_larger(y[0], y[1]));
+    const uint32_t x0 = (uint32_t)bounds[0], y0 = (uint32_t)bounds[1], x1 = ~(uint32_t)bounds[2],
+                   y1 = ~(uint32_t)bounds[3];
+    return x1 - x0 <= TSR_SHADOW_SIDE && y1 - y0 <= TSR_SHADOW_SIDE && tsr_shadow_block_is_defined(shadow, x0, y0) &&
+           tsr_shadow_block_is_defined(shadow, x1, y0) && tsr_shadow_block_is_defined(shadow, x0, y1) &&
+           tsr_shadow_block_is_defined(shadow, x1, y1);
+}
+
 /* The common case, a read that finds all defined, is told from the few words that it needs. */
 static bool reads_defined_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
 {
-    const struct tsr_tracked_plane *plane = view->tracked_plane;
-    if (access->is_write || !plane)
+    if (access->is_write || !view->tracked_plane)
         return false;
+    if (is_same_in_every_lane(access->level) && is_same_in_every_lane(access->layer)) {
+        const struct tsr_shadow *shadow = shadow_of_lane(view, access, 0);
+        if (shadow && all_lanes_are_near_defined_texels(shadow, access))
+            return true;
+    }
     tsr_foreach_bit (lane, access->lanes) {
-        const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
-        if (level >= TSR_MAX_LEVELS)
-            return false;
-        const uint32_t index = plane->level_starts[level] + view->range.baseArrayLayer + (uint32_t)access->layer[lane];
-        if (index >= plane->level_starts[level + 1] || !plane->subresources[index].was_read ||
-            !tsr_shadow_block_is_defined(&plane->subresources[index].shadow, (uint32_t)access->x[lane],
-                                         (uint32_t)access->y[lane]))
+        const struct tsr_shadow *shadow = shadow_of_lane(view, access, (uint32_t)lane);
+        if (!shadow || !tsr_shadow_block_is_defined(shadow, (uint32_t)access->x[lane], (uint32_t)access->y[lane]))
             return false;
     }
     return true;

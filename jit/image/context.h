@@ -12,6 +12,7 @@ struct tsr_image_context {
     tsr_value texture, sampler, thread;
     /* Both NULL in an image routine. */
     const struct tsr_view_state *known_view;
+    bool is_unobserved; /* the view is known to have no observer */
     const struct tsr_sampler_state *known_sampler;
     bool may_prefetch;
     tsr_value mask;                     /* the lanes whose texels count, for the observer and for writes */

@@ -181,6 +181,7 @@ void tsr_emit_image_op(struct tsr_builder *b, struct tsr_image_call *call)
     }
     if (state_is_known(call)) {
         c.known_view = &call->texture_key->view;
+        c.is_unobserved = !call->texture_key->is_observed;
         c.may_prefetch = call->is_first_sample;
         c.known_sampler = uses_sampler(op) ? &call->sampler_key->sampler : NULL;
     }

@@ -54,7 +54,7 @@ struct tsr_raw_texels tsr_read_corner(struct tsr_image_context *c, const struct 
 {
     struct tsr_builder *b = c->b;
     const struct tsr_axis *axes = footprint->axes;
-    struct tsr_tap tap = {.counts = c->known_view ? NULL : corner_counts(c, footprint, corner),
+    struct tsr_tap tap = {.counts = c->is_unobserved ? NULL : corner_counts(c, footprint, corner),
                           .is_alone = LLVMIsConstant(corner)};
     tsr_value face = footprint->face;
     if (face && !LLVMIsConstant(corner)) {
@@ -131,7 +131,7 @@ static void read_interior(struct tsr_image_context *c, const struct tsr_footprin
 static bool can_read_interior(const struct tsr_image_context *c, const struct tsr_footprint *footprint)
 {
     const uint32_t size = tsr_raw_texel_size(c);
-    return c->known_view && !tsr_format_is_compressed(tsr_format_of(c->known_view->format)) &&
+    return c->is_unobserved && !tsr_format_is_compressed(tsr_format_of(c->known_view->format)) &&
            footprint->axis_count == 2 && size <= 8 && !(size & (size - 1));
 }
 

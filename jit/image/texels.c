@@ -281,7 +281,7 @@ static void store_coordinate(struct tsr_builder *b, tsr_value pointer, tsr_value
 void tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
                      bool is_write)
 {
-    if (c->known_view)
+    if (c->is_unobserved)
         return;
     struct tsr_builder *b = c->b;
     tsr_value observer = TSR_TEXTURE_FIELD(c, ptr, observer);
@@ -312,12 +312,12 @@ struct tsr_raw_texels tsr_read_tap(struct tsr_image_context *c, const struct tsr
     struct tsr_builder *b = c->b;
     const struct place place = place_of(c, level, tap);
     const struct tsr_format *format = c->known_view ? tsr_format_of(c->known_view->format) : NULL;
+    tsr_observe_tap(c, level, tap, false);
     if (format && tap->is_alone && format->block_size <= 4 && format->block_size != 3)
         return gather_likely_pairs(b, format->block_size, base_of(b, c->texture), tsr_tap_offset(c, level, tap));
     if (format)
         return read_raw(b, c->known_view->format, c->texture, c->thread, place);
 
-    tsr_observe_tap(c, level, tap, false);
     tsr_value exchange = tsr_stack_bytes(b, sizeof(struct exchange));
     call_texel_routine(c, TSR_TEXTURE_FIELD(c, ptr, read), exchange, place);
     struct tsr_raw_texels raw = {.size = tsr_raw_texel_size(c)};
@@ -369,11 +369,11 @@ void tsr_write_tap(struct tsr_image_context *c, const struct tsr_level *level, c
 {
     struct tsr_builder *b = c->b;
     const struct place place = place_of(c, level, tap);
+    tsr_observe_tap(c, level, tap, true);
     if (c->known_view) {
         write_texels(b, c->known_view->format, c->texture, place, rgba, tap->counts);
         return;
     }
-    tsr_observe_tap(c, level, tap, true);
     tsr_value exchange = tsr_stack_bytes(b, sizeof(struct exchange));
     tsr_store(b, TSR_FIELD(b, exchange, struct exchange, mask), tsr_resize(b, tap->counts, b->i32));
     for (uint32_t i = 0; i < 4; i++)
