@@ -107,8 +107,7 @@ static VkResult emit_object(LLVMModuleRef module, LLVMTargetMachineRef machine, 
     return result;
 }
 
-VkResult tsr_backend_compile(LLVMModuleRef module, enum tsr_cpu_level cpu, bool optimize,
-                             struct tsr_object_code *object)
+static VkResult compile(LLVMModuleRef module, enum tsr_cpu_level cpu, bool optimize, struct tsr_object_code *object)
 {
     LLVMTargetMachineRef machine = tsr_backend_create_machine(cpu, optimize);
     if (!machine)
@@ -123,5 +122,23 @@ VkResult tsr_backend_compile(LLVMModuleRef module, enum tsr_cpu_level cpu, bool 
     if (result == VK_SUCCESS)
         result = emit_object(module, machine, object);
     LLVMDisposeTargetMachine(machine);
+    return result;
+}
+
+/* The first compilation runs alone. LLVM makes its lazy globals then, and publishes them through atomics that a
+ * ThreadSanitizer cannot see. */
+VkResult tsr_backend_compile(LLVMModuleRef module, enum tsr_cpu_level cpu, bool optimize,
+                             struct tsr_object_code *object)
+{
+    static pthread_mutex_t first_lock = PTHREAD_MUTEX_INITIALIZER;
+    static bool has_compiled;
+    pthread_mutex_lock(&first_lock);
+    bool is_first = !has_compiled;
+    has_compiled = true;
+    if (!is_first)
+        pthread_mutex_unlock(&first_lock);
+    VkResult result = compile(module, cpu, optimize, object);
+    if (is_first)
+        pthread_mutex_unlock(&first_lock);
     return result;
 }
