@@ -85,9 +85,10 @@ def summary(results: Sequence[Result], problems: Mapping[str, str], limit: int |
         lines += ["", "Unexpected:", *(f"  {case}: {text}" for case, text in list(problems.items())[:limit])]
         if limit and len(problems) > limit:
             lines.append(f"  and {len(problems) - limit} more")
-    passed = sum(result.status == "Pass" and result.case not in problems for result in results)
-    skipped = sum(result.status != "Pass" and result.case not in problems for result in results)
-    return "\n".join([*lines, "", f"{passed} passed, {len(problems)} failed, {skipped} skipped", ""])
+    expected = [result for result in results if result.case not in problems]
+    passed, listed = sum(result.status == "Pass" for result in expected), sum(not result.good for result in expected)
+    totals = f"{passed} passed, {len(problems)} failed, {len(expected) - passed - listed} skipped"
+    return "\n".join([*lines, "", totals + f", {listed} failed as listed" * (listed > 0), ""])
 
 
 def xml_text(text: str) -> str:

@@ -42,7 +42,9 @@ class Conformance(unittest.TestCase):
 
     def test_expectations_hold_both_ways(self) -> None:
         expected = self.expect("dEQP-VK.mixed.f* Fail  # a reason\ndEQP-VK.mixed.a.pass Crash\n")
-        self.assertEqual(self.run_script("dEQP-VK.mixed.fail", expected).returncode, 0)
+        listed = self.run_script("dEQP-VK.mixed.fail", expected)
+        self.assertEqual(listed.returncode, 0)
+        self.assertIn("0 skipped, 1 failed as listed", listed.stdout)
         self.assertIn("but Crash is expected", self.run_script("dEQP-VK.mixed.a.pass", expected).stdout)
         self.assertEqual(self.run_script("dEQP-VK.mixed.a.pass", self.expect("dEQP-VK.mixed.* Fail")).returncode, 0)
         too_few = self.run_script("dEQP-VK.mixed.unsupported", self.expect("sample 1 passes 1"))
