@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#define TSR_CACHE_LINE 64
+
 #define TSR_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define TSR_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define TSR_MAX(a, b) ((a) > (b) ? (a) : (b))

@@ -105,11 +105,6 @@ static inline bool tsr_format_has_depth(const struct tsr_format *format)
     return format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT;
 }
 
-static inline bool tsr_format_has_stencil(const struct tsr_format *format)
-{
-    return format->aspects & VK_IMAGE_ASPECT_STENCIL_BIT;
-}
-
 static inline enum tsr_numeric tsr_component_numeric(const struct tsr_format *format, uint32_t component)
 {
     return format->numeric == TSR_NUMERIC_SRGB && component == 3 ? TSR_NUMERIC_UNORM : format->numeric;

@@ -2,8 +2,6 @@
 
 #include "base/util.h"
 
-#define CACHE_LINE 64
-
 static uint32_t at_level(uint32_t size, uint32_t level)
 {
     return TSR_MAX(size >> level, 1);
@@ -12,16 +10,16 @@ static uint32_t at_level(uint32_t size, uint32_t level)
 /* Rows start on cache lines, for streaming stores. A large power of two would put a column in a few cache sets. */
 static size_t padded_row_pitch(size_t bytes)
 {
-    if (bytes < CACHE_LINE)
+    if (bytes < TSR_CACHE_LINE)
         return bytes;
-    bytes = tsr_align(bytes, CACHE_LINE);
-    return bytes % 2048 ? bytes : bytes + CACHE_LINE;
+    bytes = tsr_align(bytes, TSR_CACHE_LINE);
+    return bytes % 2048 ? bytes : bytes + TSR_CACHE_LINE;
 }
 
 /* The same for a pixel's samples, which a resolve reads together. */
 static size_t padded_sample_pitch(size_t bytes)
 {
-    return bytes % 1024 ? bytes : bytes + (size_t)5 * CACHE_LINE;
+    return bytes % 1024 ? bytes : bytes + (size_t)5 * TSR_CACHE_LINE;
 }
 
 static void lay_out_plane(struct tsr_plane_layout *plane, const struct tsr_image_shape *shape)

@@ -30,11 +30,5 @@ static inline struct tsr_surface tsr_image_surface(const struct tsr_image *image
     return tsr_image_layout_surface(&image->layout, image->data[plane], plane, level);
 }
 
-/* Whether the image is in lazily allocated memory, which has no pages until something touches it. */
-static inline bool tsr_image_is_lazy(const struct tsr_image *image)
-{
-    return image->memory[0] && image->memory[0]->type == TSR_MEMORY_TYPE_LAZY;
-}
-
 /* False if no image can have this description. */
 bool tsr_image_layout_from_info(struct tsr_image_layout *layout, const VkImageCreateInfo *info);

@@ -11,6 +11,9 @@ enum tsr_surface_op {
     TSR_SURFACE_MAX,
 };
 
+/* A target of this many bytes would push most else out of the caches. */
+#define TSR_STREAMING_SIZE ((size_t)6 << 20)
+
 /* Any width and height. No byte outside the rectangle is read or written. */
 struct tsr_surface_job {
     uint8_t *target;

@@ -4,15 +4,12 @@
 
 #include <stdlib.h>
 
-#define CACHE_LINE 64
 /* Tiles start at a multiple of this many pixels, so that two workers seldom share a cache line of an image. */
 #define GRID_ALIGNMENT 16
 /* A tile shrinks until its planes fit well within an L2 cache. */
 #define LARGEST_TILE_SIZE ((size_t)192 << 10)
 #define MIN_HEIGHT_BITS 3
 #define MAX_HEIGHT_BITS 5
-/* A store of this many bytes would push most else out of the caches. */
-#define STREAMING_SIZE ((size_t)6 << 20)
 
 static void choose_grid(struct tsr_tile_layout *layout)
 {
@@ -81,10 +78,10 @@ static VkResult init_plane(struct tsr_tile_layout *layout, uint32_t index, struc
     plane->texel_size = format->block_size;
     plane->is_color = tsr_format_is_color(format);
     plane->streaming =
-        tsr_rect_pixels(layout->grid.area) * given->surface.samples * format->block_size >= STREAMING_SIZE;
+        tsr_rect_pixels(layout->grid.area) * given->surface.samples * format->block_size >= TSR_STREAMING_SIZE;
     plane->texels = layout->size;
-    plane->flags = plane->texels +
-                   tsr_align((size_t)layout->sample_pitch * given->surface.samples * format->block_size, CACHE_LINE);
+    plane->flags = plane->texels + tsr_align((size_t)layout->sample_pitch * given->surface.samples * format->block_size,
+                                             TSR_CACHE_LINE);
     layout->size = plane->flags + TSR_MAX_TILE_STAMPS;
     if (given->load == TSR_LOAD_CLEAR)
         tsr_pack_clear_value(format->format, &given->clear, plane->clear);

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#define CACHE_LINE 64
 /* A touched rectangle grows to this many pixels, so that loads and stores run on whole vectors. */
 #define TOUCHED_ALIGNMENT 16
 
@@ -10,11 +9,11 @@ bool tsr_visitor_prepare(struct tsr_visitor *visitor, const struct tsr_tile_layo
                          uint32_t worker_count)
 {
     size_t states_size = layout->plan->plane_count * sizeof(struct tsr_plane_state);
-    size_t size = tsr_align(layout->size + states_size + worker_count * sizeof(struct tsr_bin_reader), CACHE_LINE);
+    size_t size = tsr_align(layout->size + states_size + worker_count * sizeof(struct tsr_bin_reader), TSR_CACHE_LINE);
     struct tsr_tile *tile = &visitor->tile;
     if (size > visitor->memory_size) {
         free(tile->memory);
-        tile->memory = aligned_alloc(CACHE_LINE, size);
+        tile->memory = aligned_alloc(TSR_CACHE_LINE, size);
         visitor->memory_size = tile->memory ? size : 0;
         if (!tile->memory)
             return false;

@@ -4,9 +4,6 @@
 #include "rasterizer/transfer.h"
 #include "rasterizer/transfer/bands.h"
 
-/* A target of this many bytes would push most else out of the caches. */
-#define STREAMING_SIZE ((size_t)6 << 20)
-
 struct operation {
     tsr_surface_function *function;
     struct tsr_surface target, source;
@@ -45,7 +42,7 @@ static VkResult run(struct tsr_renderer *renderer, enum tsr_surface_op op, struc
     result = tsr_routine_prepare(routine, rows * target->width / TSR_LANES);
     if (result == VK_SUCCESS) {
         operation->function = (tsr_surface_function *)atomic_load(tsr_routine_entry(routine));
-        operation->streaming = rows * row_size >= STREAMING_SIZE;
+        operation->streaming = rows * row_size >= TSR_STREAMING_SIZE;
         tsr_run_bands(renderer->pool, planes, target->height, row_size * source->samples, run_rows, operation);
     }
     tsr_routine_release(routine);
