@@ -1,3 +1,16 @@
+# Every shader of the tests is a seed.
+set(folder ${PROJECT_SOURCE_DIR}/tests/shaders)
+file(GLOB_RECURSE shaders CONFIGURE_DEPENDS RELATIVE ${folder} ${folder}/*.vert ${folder}/*.geom ${folder}/*.frag
+    ${folder}/*.comp)
+foreach(shader ${shaders})
+    cmake_path(GET shader FILENAME name)
+    string(MAKE_C_IDENTIFIER ${name} array)
+    string(APPEND shader_includes "#include \"tests/shaders/${shader}.h\"\n")
+    string(APPEND shader_arrays " X(${array})")
+endforeach()
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/tests/fuzz/test_shaders.h
+    CONTENT "${shader_includes}#define FOR_EACH_TEST_SHADER(X)${shader_arrays}\n")
+
 # Each X.c is a libFuzzer target, fuzz_X. Other builds compile it too, so that it does not rot.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 foreach(source ${sources})
@@ -9,8 +22,5 @@ foreach(source ${sources})
         add_library(fuzz_${stem} OBJECT ${source})
     endif()
     target_link_libraries(fuzz_${stem} PRIVATE tsr_jit)
-    file(STRINGS ${source} shader_includes REGEX "#include \"tests/shaders/")
-    if(shader_includes)
-        add_dependencies(fuzz_${stem} test_shaders)
-    endif()
 endforeach()
+add_dependencies(fuzz_spirv test_shaders)

@@ -3,36 +3,19 @@
 #include "jit/compute.h"
 #include "jit/shader_emit.h"
 #include "tests/fuzz/seeds.h"
-
-#include "tests/shaders/float_operations.comp.h"
-#include "tests/shaders/helpers.frag.h"
-#include "tests/shaders/image_operations.frag.h"
-#include "tests/shaders/integer_operations.comp.h"
-#include "tests/shaders/linked_list.comp.h"
-#include "tests/shaders/paint.vert.h"
-#include "tests/shaders/shared_scan.comp.h"
-#include "tests/shaders/subgroup_operations.comp.h"
-#include "tests/shaders/two_layers.geom.h"
+#include "tests/fuzz/test_shaders.h"
 
 #include <llvm-c/Analysis.h>
 
 #define HEADER_LENGTH 5
-#define ADD_SEED(array) fuzz_add_seed(*arguments, array, sizeof(array))
+#define ADD_SEED(array) fuzz_add_seed(*arguments, array, sizeof(array));
 
 size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned seed);
 
 int LLVMFuzzerInitialize(TSR_UNUSED int *count, char ***arguments)
 {
-    ADD_SEED(float_operations_comp);
-    ADD_SEED(helpers_frag);
-    ADD_SEED(image_operations_frag);
-    ADD_SEED(integer_operations_comp);
-    ADD_SEED(linked_list_comp);
-    ADD_SEED(paint_vert);
-    ADD_SEED(shared_scan_comp);
-    ADD_SEED(subgroup_operations_comp);
-    ADD_SEED(two_layers_geom);
+    FOR_EACH_TEST_SHADER(ADD_SEED)
     return 0;
 }
 
