@@ -3,8 +3,8 @@
 #include "icd/buffer.h"
 #include "icd/device.h"
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateBufferView(VkDevice device_handle, const VkBufferViewCreateInfo *info,
-                                                    const VkAllocationCallbacks *allocator, VkBufferView *handle)
+VkResult tsr_CreateBufferView(VkDevice device_handle, const VkBufferViewCreateInfo *info,
+                              const VkAllocationCallbacks *allocator, VkBufferView *handle)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
     TSR_FROM_HANDLE(tsr_buffer, buffer, info->buffer);
@@ -40,8 +40,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateBufferView(VkDevice device_handle, cons
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyBufferView(TSR_UNUSED VkDevice device, VkBufferView handle,
-                                                 const VkAllocationCallbacks *allocator)
+void tsr_DestroyBufferView(TSR_UNUSED VkDevice device, VkBufferView handle, const VkAllocationCallbacks *allocator)
 {
     TSR_FROM_HANDLE(tsr_buffer_view, view, handle);
     if (view)

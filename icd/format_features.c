@@ -80,8 +80,8 @@ VkFormatFeatureFlags2 tsr_buffer_format_features(VkFormat format)
     return features | (has_atomics(description) ? FEATURE(STORAGE_TEXEL_BUFFER_ATOMIC) : 0);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_GetPhysicalDeviceFormatProperties(TSR_UNUSED VkPhysicalDevice handle, VkFormat format,
-                                                                 VkFormatProperties *properties)
+void tsr_GetPhysicalDeviceFormatProperties(TSR_UNUSED VkPhysicalDevice handle, VkFormat format,
+                                           VkFormatProperties *properties)
 {
     *properties = (VkFormatProperties){
         .linearTilingFeatures = tsr_image_format_features(format, VK_IMAGE_TILING_LINEAR) & FIRST_31_FEATURES,
@@ -90,8 +90,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_GetPhysicalDeviceFormatProperties(TSR_UNUSED VkPh
     };
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat format,
-                                                                  VkFormatProperties2 *properties)
+void tsr_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat format, VkFormatProperties2 *properties)
 {
     tsr_GetPhysicalDeviceFormatProperties(handle, format, &properties->formatProperties);
     VkFormatProperties3 *wide = tsr_find_struct(properties->pNext, FORMAT_PROPERTIES_3);
@@ -195,9 +194,9 @@ static VkImageFormatProperties image_limits(const struct tsr_properties *limits,
     return properties;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
-                                                                           const VkPhysicalDeviceImageFormatInfo2 *info,
-                                                                           VkImageFormatProperties2 *properties)
+VkResult tsr_GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice handle,
+                                                     const VkPhysicalDeviceImageFormatInfo2 *info,
+                                                     VkImageFormatProperties2 *properties)
 {
     TSR_FROM_HANDLE(tsr_physical_device, physical_device, handle);
     properties->imageFormatProperties = (VkImageFormatProperties){0};
@@ -224,11 +223,9 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_GetPhysicalDeviceImageFormatProperties2(VkPhy
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format,
-                                                                          VkImageType type, VkImageTiling tiling,
-                                                                          VkImageUsageFlags usage,
-                                                                          VkImageCreateFlags flags,
-                                                                          VkImageFormatProperties *properties)
+VkResult tsr_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format, VkImageType type,
+                                                    VkImageTiling tiling, VkImageUsageFlags usage,
+                                                    VkImageCreateFlags flags, VkImageFormatProperties *properties)
 {
     const VkPhysicalDeviceImageFormatInfo2 info = {
         .format = format, .type = type, .tiling = tiling, .usage = usage, .flags = flags};
@@ -238,17 +235,20 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_GetPhysicalDeviceImageFormatProperties(VkPhys
     return result;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_GetPhysicalDeviceSparseImageFormatProperties(
-    TSR_UNUSED VkPhysicalDevice handle, TSR_UNUSED VkFormat format, TSR_UNUSED VkImageType type,
-    TSR_UNUSED VkSampleCountFlagBits samples, TSR_UNUSED VkImageUsageFlags usage, TSR_UNUSED VkImageTiling tiling,
-    uint32_t *count, TSR_UNUSED VkSparseImageFormatProperties *properties)
+void tsr_GetPhysicalDeviceSparseImageFormatProperties(TSR_UNUSED VkPhysicalDevice handle, TSR_UNUSED VkFormat format,
+                                                      TSR_UNUSED VkImageType type,
+                                                      TSR_UNUSED VkSampleCountFlagBits samples,
+                                                      TSR_UNUSED VkImageUsageFlags usage,
+                                                      TSR_UNUSED VkImageTiling tiling, uint32_t *count,
+                                                      TSR_UNUSED VkSparseImageFormatProperties *properties)
 {
     *count = 0;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_GetPhysicalDeviceSparseImageFormatProperties2(
-    TSR_UNUSED VkPhysicalDevice handle, TSR_UNUSED const VkPhysicalDeviceSparseImageFormatInfo2 *info, uint32_t *count,
-    TSR_UNUSED VkSparseImageFormatProperties2 *properties)
+void tsr_GetPhysicalDeviceSparseImageFormatProperties2(TSR_UNUSED VkPhysicalDevice handle,
+                                                       TSR_UNUSED const VkPhysicalDeviceSparseImageFormatInfo2 *info,
+                                                       uint32_t *count,
+                                                       TSR_UNUSED VkSparseImageFormatProperties2 *properties)
 {
     *count = 0;
 }

@@ -80,8 +80,8 @@ static void destroy_view(struct tsr_image_view *view, const VkAllocationCallback
     tsr_object_destroy(view, allocator);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateImageView(VkDevice device, const VkImageViewCreateInfo *info,
-                                                   const VkAllocationCallbacks *allocator, VkImageView *handle)
+VkResult tsr_CreateImageView(VkDevice device, const VkImageViewCreateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkImageView *handle)
 {
     TSR_FROM_HANDLE(tsr_image, image, info->image);
     VkImageSubresourceRange range = info->subresourceRange;
@@ -109,8 +109,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateImageView(VkDevice device, const VkImag
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyImageView(TSR_UNUSED VkDevice device, VkImageView handle,
-                                                const VkAllocationCallbacks *allocator)
+void tsr_DestroyImageView(TSR_UNUSED VkDevice device, VkImageView handle, const VkAllocationCallbacks *allocator)
 {
     if (handle)
         destroy_view(tsr_image_view_from_handle(handle), allocator);

@@ -50,8 +50,8 @@ bool tsr_pipeline_cache_add_shader(VkPipelineCache handle, const struct tsr_shad
     return false;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreatePipelineCache(VkDevice device_handle, const VkPipelineCacheCreateInfo *info,
-                                                       const VkAllocationCallbacks *allocator, VkPipelineCache *handle)
+VkResult tsr_CreatePipelineCache(VkDevice device_handle, const VkPipelineCacheCreateInfo *info,
+                                 const VkAllocationCallbacks *allocator, VkPipelineCache *handle)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
     struct tsr_pipeline_cache *cache =
@@ -77,8 +77,8 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreatePipelineCache(VkDevice device_handle, c
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyPipelineCache(TSR_UNUSED VkDevice device, VkPipelineCache handle,
-                                                    const VkAllocationCallbacks *allocator)
+void tsr_DestroyPipelineCache(TSR_UNUSED VkDevice device, VkPipelineCache handle,
+                              const VkAllocationCallbacks *allocator)
 {
     TSR_FROM_HANDLE(tsr_pipeline_cache, cache, handle);
     if (cache)
@@ -86,8 +86,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_DestroyPipelineCache(TSR_UNUSED VkDevice device, 
     tsr_object_destroy(cache, allocator);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_GetPipelineCacheData(TSR_UNUSED VkDevice device, VkPipelineCache handle,
-                                                        size_t *size, void *data)
+VkResult tsr_GetPipelineCacheData(TSR_UNUSED VkDevice device, VkPipelineCache handle, size_t *size, void *data)
 {
     TSR_FROM_HANDLE(tsr_pipeline_cache, cache, handle);
     /* What the background has compiled since the size was given would no longer fit. */
@@ -106,8 +105,8 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_GetPipelineCacheData(TSR_UNUSED VkDevice devi
     return is_complete ? VK_SUCCESS : VK_INCOMPLETE;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_MergePipelineCaches(TSR_UNUSED VkDevice device, VkPipelineCache handle,
-                                                       uint32_t count, const VkPipelineCache *sources)
+VkResult tsr_MergePipelineCaches(TSR_UNUSED VkDevice device, VkPipelineCache handle, uint32_t count,
+                                 const VkPipelineCache *sources)
 {
     TSR_FROM_HANDLE(tsr_pipeline_cache, cache, handle);
     for (uint32_t i = 0; i < count; i++)

@@ -4,8 +4,8 @@
 #include "rasterizer/draw.h"
 
 /* New queries are already reset, which is what VK_QUERY_POOL_CREATE_RESET_BIT_KHR asks for. */
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo *info,
-                                                   const VkAllocationCallbacks *allocator, VkQueryPool *handle)
+VkResult tsr_CreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo *info, const VkAllocationCallbacks *allocator,
+                             VkQueryPool *handle)
 {
     bool has_statistics = info->queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS;
     if (!has_statistics && info->queryType != VK_QUERY_TYPE_OCCLUSION && info->queryType != VK_QUERY_TYPE_TIMESTAMP)
@@ -27,8 +27,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateQueryPool(VkDevice device, const VkQuer
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyQueryPool(TSR_UNUSED VkDevice device, VkQueryPool handle,
-                                                const VkAllocationCallbacks *allocator)
+void tsr_DestroyQueryPool(TSR_UNUSED VkDevice device, VkQueryPool handle, const VkAllocationCallbacks *allocator)
 {
     tsr_object_destroy(tsr_query_pool_from_handle(handle), allocator);
 }
@@ -43,8 +42,7 @@ void tsr_query_pool_reset(struct tsr_query_pool *pool, uint32_t first, uint32_t 
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_ResetQueryPool(TSR_UNUSED VkDevice device, VkQueryPool handle, uint32_t first,
-                                              uint32_t count)
+void tsr_ResetQueryPool(TSR_UNUSED VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count)
 {
     tsr_query_pool_reset(tsr_query_pool_from_handle(handle), first, count);
 }
@@ -76,9 +74,8 @@ static VkResult wait_until_available(struct tsr_device *device, struct tsr_query
     return result;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_GetQueryPoolResults(VkDevice device_handle, VkQueryPool handle, uint32_t first,
-                                                       uint32_t count, TSR_UNUSED size_t size, void *data,
-                                                       VkDeviceSize stride, VkQueryResultFlags flags)
+VkResult tsr_GetQueryPoolResults(VkDevice device_handle, VkQueryPool handle, uint32_t first, uint32_t count,
+                                 TSR_UNUSED size_t size, void *data, VkDeviceSize stride, VkQueryResultFlags flags)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
     TSR_FROM_HANDLE(tsr_query_pool, pool, handle);

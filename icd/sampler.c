@@ -38,8 +38,8 @@ static struct tsr_sampler_state state_of(const VkSamplerCreateInfo *info)
     return state;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info,
-                                                 const VkAllocationCallbacks *allocator, VkSampler *handle)
+VkResult tsr_CreateSampler(VkDevice device, const VkSamplerCreateInfo *info, const VkAllocationCallbacks *allocator,
+                           VkSampler *handle)
 {
     struct tsr_sampler_object *object =
         tsr_object_create(tsr_device_from_handle(device), allocator, sizeof *object, VK_OBJECT_TYPE_SAMPLER);
@@ -56,8 +56,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateSampler(VkDevice device, const VkSample
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroySampler(TSR_UNUSED VkDevice device, VkSampler handle,
-                                              const VkAllocationCallbacks *allocator)
+void tsr_DestroySampler(TSR_UNUSED VkDevice device, VkSampler handle, const VkAllocationCallbacks *allocator)
 {
     tsr_object_destroy(tsr_sampler_object_from_handle(handle), allocator);
 }

@@ -54,10 +54,8 @@ static void convert_model(VkSamplerYcbcrModelConversion model, double rows[4][TE
     }
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateSamplerYcbcrConversion(VkDevice device_handle,
-                                                                const VkSamplerYcbcrConversionCreateInfo *info,
-                                                                const VkAllocationCallbacks *allocator,
-                                                                VkSamplerYcbcrConversion *handle)
+VkResult tsr_CreateSamplerYcbcrConversion(VkDevice device_handle, const VkSamplerYcbcrConversionCreateInfo *info,
+                                          const VkAllocationCallbacks *allocator, VkSamplerYcbcrConversion *handle)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
     const struct tsr_format *format = tsr_format_of(info->format);
@@ -82,9 +80,8 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateSamplerYcbcrConversion(VkDevice device_
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroySamplerYcbcrConversion(TSR_UNUSED VkDevice device,
-                                                             VkSamplerYcbcrConversion handle,
-                                                             const VkAllocationCallbacks *allocator)
+void tsr_DestroySamplerYcbcrConversion(TSR_UNUSED VkDevice device, VkSamplerYcbcrConversion handle,
+                                       const VkAllocationCallbacks *allocator)
 {
     tsr_object_destroy(tsr_ycbcr_conversion_from_handle(handle), allocator);
 }

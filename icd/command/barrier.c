@@ -39,7 +39,7 @@ static struct barrier *record_barrier(VkCommandBuffer handle, VkDependencyFlags 
     return barrier;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *info)
+void tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *info)
 {
     struct barrier *barrier = record_barrier(handle, info->dependencyFlags, info->imageMemoryBarrierCount);
     if (!barrier)
@@ -55,13 +55,11 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier_stages,
-                                                  VkPipelineStageFlags later_stages, VkDependencyFlags flags,
-                                                  TSR_UNUSED uint32_t memory_count,
-                                                  TSR_UNUSED const VkMemoryBarrier *memory,
-                                                  TSR_UNUSED uint32_t buffer_count,
-                                                  TSR_UNUSED const VkBufferMemoryBarrier *buffers, uint32_t image_count,
-                                                  const VkImageMemoryBarrier *images)
+void tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier_stages,
+                            VkPipelineStageFlags later_stages, VkDependencyFlags flags,
+                            TSR_UNUSED uint32_t memory_count, TSR_UNUSED const VkMemoryBarrier *memory,
+                            TSR_UNUSED uint32_t buffer_count, TSR_UNUSED const VkBufferMemoryBarrier *buffers,
+                            uint32_t image_count, const VkImageMemoryBarrier *images)
 {
     struct barrier *barrier = record_barrier(handle, flags, image_count);
     if (!barrier)
@@ -102,27 +100,23 @@ static void record_event_change(VkCommandBuffer handle, VkEvent event, bool is_s
     TSR_RECORD_VALUE(handle, execute_event_change, command);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent(VkCommandBuffer handle, VkEvent event,
-                                           TSR_UNUSED VkPipelineStageFlags stages)
+void tsr_CmdSetEvent(VkCommandBuffer handle, VkEvent event, TSR_UNUSED VkPipelineStageFlags stages)
 {
     record_event_change(handle, event, true);
 }
 
 /* The wait repeats the dependency, and its layout transitions happen there. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetEvent2(VkCommandBuffer handle, VkEvent event,
-                                            TSR_UNUSED const VkDependencyInfo *info)
+void tsr_CmdSetEvent2(VkCommandBuffer handle, VkEvent event, TSR_UNUSED const VkDependencyInfo *info)
 {
     record_event_change(handle, event, true);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent(VkCommandBuffer handle, VkEvent event,
-                                             TSR_UNUSED VkPipelineStageFlags stages)
+void tsr_CmdResetEvent(VkCommandBuffer handle, VkEvent event, TSR_UNUSED VkPipelineStageFlags stages)
 {
     record_event_change(handle, event, false);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResetEvent2(VkCommandBuffer handle, VkEvent event,
-                                              TSR_UNUSED VkPipelineStageFlags2 stages)
+void tsr_CmdResetEvent2(VkCommandBuffer handle, VkEvent event, TSR_UNUSED VkPipelineStageFlags2 stages)
 {
     record_event_change(handle, event, false);
 }
@@ -148,11 +142,10 @@ static void rename_barrier(VkCommandBuffer handle)
         ((struct barrier *)recording->last->arguments)->command = "vkCmdWaitEvents";
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
-                                             VkPipelineStageFlags earlier_stages, VkPipelineStageFlags later_stages,
-                                             uint32_t memory_count, const VkMemoryBarrier *memory,
-                                             uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
-                                             uint32_t image_count, const VkImageMemoryBarrier *images)
+void tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
+                       VkPipelineStageFlags earlier_stages, VkPipelineStageFlags later_stages, uint32_t memory_count,
+                       const VkMemoryBarrier *memory, uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
+                       uint32_t image_count, const VkImageMemoryBarrier *images)
 {
     for (uint32_t i = 0; i < count; i++)
         record_wait(handle, events[i]);
@@ -161,8 +154,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t co
     rename_barrier(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdWaitEvents2(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
-                                              const VkDependencyInfo *infos)
+void tsr_CmdWaitEvents2(VkCommandBuffer handle, uint32_t count, const VkEvent *events, const VkDependencyInfo *infos)
 {
     for (uint32_t i = 0; i < count; i++) {
         record_wait(handle, events[i]);

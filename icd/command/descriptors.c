@@ -87,7 +87,7 @@ static struct bind_set *record_bind_set(VkCommandBuffer handle, VkShaderStageFla
     return bind;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo *info)
+void tsr_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSetsInfo *info)
 {
     uint32_t used = 0;
     for (uint32_t i = 0; i < info->descriptorSetCount; i++) {
@@ -98,10 +98,9 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBindDescriptorSets2(VkCommandBuffer handle, co
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
-                                                     TSR_UNUSED VkPipelineLayout layout, uint32_t first, uint32_t count,
-                                                     const VkDescriptorSet *sets, uint32_t offset_count,
-                                                     const uint32_t *offsets)
+void tsr_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
+                               TSR_UNUSED VkPipelineLayout layout, uint32_t first, uint32_t count,
+                               const VkDescriptorSet *sets, uint32_t offset_count, const uint32_t *offsets)
 {
     VkBindDescriptorSetsInfo info = {
         .stageFlags = stages_of(bind_point),
@@ -129,16 +128,15 @@ static struct tsr_descriptor_set *bind_push_set(VkCommandBuffer handle, VkPipeli
     return set;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
-                                                    VkPipelineLayout layout, uint32_t index, uint32_t count,
-                                                    const VkWriteDescriptorSet *writes)
+void tsr_CmdPushDescriptorSet(VkCommandBuffer handle, VkPipelineBindPoint bind_point, VkPipelineLayout layout,
+                              uint32_t index, uint32_t count, const VkWriteDescriptorSet *writes)
 {
     struct tsr_descriptor_set *set = bind_push_set(handle, bind_point, layout, index);
     for (uint32_t i = 0; set && i < count; i++)
         tsr_descriptor_set_write(set, &writes[i]);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo *info)
+void tsr_CmdPushDescriptorSet2(VkCommandBuffer handle, const VkPushDescriptorSetInfo *info)
 {
     const VkPipelineBindPoint points[] = {VK_PIPELINE_BIND_POINT_GRAPHICS, VK_PIPELINE_BIND_POINT_COMPUTE};
     for (uint32_t i = 0; i < TSR_COUNT_OF(points); i++) {
@@ -148,10 +146,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdPushDescriptorSet2(VkCommandBuffer handle, con
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle,
-                                                                VkDescriptorUpdateTemplate template_handle,
-                                                                VkPipelineLayout layout, uint32_t index,
-                                                                const void *data)
+void tsr_CmdPushDescriptorSetWithTemplate(VkCommandBuffer handle, VkDescriptorUpdateTemplate template_handle,
+                                          VkPipelineLayout layout, uint32_t index, const void *data)
 {
     const struct tsr_update_template *update = tsr_update_template_from_handle(template_handle);
     struct tsr_descriptor_set *set = bind_push_set(handle, update->bind_point, layout, index);
@@ -159,8 +155,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdPushDescriptorSetWithTemplate(VkCommandBuffer 
         tsr_descriptor_set_write_template(set, update, data);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle,
-                                                                 const VkPushDescriptorSetWithTemplateInfo *info)
+void tsr_CmdPushDescriptorSetWithTemplate2(VkCommandBuffer handle, const VkPushDescriptorSetWithTemplateInfo *info)
 {
     tsr_CmdPushDescriptorSetWithTemplate(handle, info->descriptorUpdateTemplate, info->layout, info->set, info->pData);
 }
@@ -185,9 +180,8 @@ static VkResult execute_push_constants(struct tsr_executor *executor, const void
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushConstants(VkCommandBuffer handle, TSR_UNUSED VkPipelineLayout layout,
-                                                VkShaderStageFlags stages, uint32_t offset, uint32_t size,
-                                                const void *values)
+void tsr_CmdPushConstants(VkCommandBuffer handle, TSR_UNUSED VkPipelineLayout layout, VkShaderStageFlags stages,
+                          uint32_t offset, uint32_t size, const void *values)
 {
     offset = TSR_MIN(offset, TSR_MAX_PUSH_CONSTANT_SIZE);
     size = TSR_MIN(size, TSR_MAX_PUSH_CONSTANT_SIZE - offset);
@@ -200,7 +194,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdPushConstants(VkCommandBuffer handle, TSR_UNUS
     memcpy(push->bytes, values, size);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo *info)
+void tsr_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo *info)
 {
     tsr_CmdPushConstants(handle, info->layout, info->stageFlags, info->offset, info->size, info->pValues);
 }

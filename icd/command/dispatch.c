@@ -45,20 +45,20 @@ static VkResult execute_dispatch(struct tsr_executor *executor, const void *argu
     return result;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDispatchBase(VkCommandBuffer handle, uint32_t base_x, uint32_t base_y,
-                                               uint32_t base_z, uint32_t x, uint32_t y, uint32_t z)
+void tsr_CmdDispatchBase(VkCommandBuffer handle, uint32_t base_x, uint32_t base_y, uint32_t base_z, uint32_t x,
+                         uint32_t y, uint32_t z)
 {
     struct dispatch dispatch = {{base_x, base_y, base_z}, {x, y, z}, NULL};
     TSR_RECORD_VALUE(handle, execute_dispatch, dispatch);
     tsr_record_cost(handle, (uint64_t)x * y * z * GROUP_COST);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDispatch(VkCommandBuffer handle, uint32_t x, uint32_t y, uint32_t z)
+void tsr_CmdDispatch(VkCommandBuffer handle, uint32_t x, uint32_t y, uint32_t z)
 {
     tsr_CmdDispatchBase(handle, 0, 0, 0, x, y, z);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset)
+void tsr_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset)
 {
     struct dispatch dispatch = {.indirect = tsr_buffer_from_handle(buffer)->data + offset};
     TSR_RECORD_VALUE(handle, execute_dispatch, dispatch);

@@ -64,20 +64,20 @@ static void record_draw(VkCommandBuffer handle, struct draw draw)
     tsr_record_cost(handle, TSR_MIN((uint64_t)draw.count * draw.instance_count, UINT32_MAX) * VERTEX_COST);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDraw(VkCommandBuffer handle, uint32_t count, uint32_t instance_count, uint32_t first,
-                                       uint32_t first_instance)
+void tsr_CmdDraw(VkCommandBuffer handle, uint32_t count, uint32_t instance_count, uint32_t first,
+                 uint32_t first_instance)
 {
     record_draw(handle, (struct draw){count, instance_count, first, first_instance, 0, 0, false, false});
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawIndexed(VkCommandBuffer handle, uint32_t count, uint32_t instance_count,
-                                              uint32_t first, int32_t vertex_offset, uint32_t first_instance)
+void tsr_CmdDrawIndexed(VkCommandBuffer handle, uint32_t count, uint32_t instance_count, uint32_t first,
+                        int32_t vertex_offset, uint32_t first_instance)
 {
     record_draw(handle, (struct draw){count, instance_count, first, first_instance, vertex_offset, 0, true, false});
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t count, const VkMultiDrawInfoEXT *infos,
-                                               uint32_t instance_count, uint32_t first_instance, uint32_t stride)
+void tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t count, const VkMultiDrawInfoEXT *infos,
+                         uint32_t instance_count, uint32_t first_instance, uint32_t stride)
 {
     for (uint32_t i = 0; i < count; i++) {
         VkMultiDrawInfoEXT info;
@@ -87,10 +87,9 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t 
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t count,
-                                                      const VkMultiDrawIndexedInfoEXT *infos, uint32_t instance_count,
-                                                      uint32_t first_instance, uint32_t stride,
-                                                      const int32_t *shared_vertex_offset)
+void tsr_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t count, const VkMultiDrawIndexedInfoEXT *infos,
+                                uint32_t instance_count, uint32_t first_instance, uint32_t stride,
+                                const int32_t *shared_vertex_offset)
 {
     for (uint32_t i = 0; i < count; i++) {
         const VkMultiDrawIndexedInfoEXT *info = (const void *)((const char *)infos + (size_t)i * stride);
@@ -151,31 +150,29 @@ static void record_indirect_draw(VkCommandBuffer handle, VkBuffer buffer_handle,
     tsr_record_cost(handle, INDIRECT_COST);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
-                                               uint32_t count, uint32_t stride)
+void tsr_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t count, uint32_t stride)
 {
     record_indirect_draw(handle, buffer, offset, (struct indirect_draw){.max_count = count, .stride = stride});
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
-                                                      uint32_t count, uint32_t stride)
+void tsr_CmdDrawIndexedIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
+                                uint32_t stride)
 {
     record_indirect_draw(handle, buffer, offset,
                          (struct indirect_draw){.max_count = count, .stride = stride, .is_indexed = true});
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
-                                                    VkBuffer count_buffer, VkDeviceSize count_offset,
-                                                    uint32_t max_count, uint32_t stride)
+void tsr_CmdDrawIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkBuffer count_buffer,
+                              VkDeviceSize count_offset, uint32_t max_count, uint32_t stride)
 {
     const uint8_t *count = tsr_buffer_from_handle(count_buffer)->data + count_offset;
     record_indirect_draw(handle, buffer, offset,
                          (struct indirect_draw){.count = count, .max_count = max_count, .stride = stride});
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
-                                                           VkBuffer count_buffer, VkDeviceSize count_offset,
-                                                           uint32_t max_count, uint32_t stride)
+void tsr_CmdDrawIndexedIndirectCount(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
+                                     VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t max_count,
+                                     uint32_t stride)
 {
     const uint8_t *count = tsr_buffer_from_handle(count_buffer)->data + count_offset;
     record_indirect_draw(
@@ -189,8 +186,8 @@ static VkResult execute_bind_index_buffer(struct tsr_executor *executor, const v
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindIndexBuffer2(VkCommandBuffer handle, VkBuffer buffer_handle, VkDeviceSize offset,
-                                                   VkDeviceSize size, VkIndexType type)
+void tsr_CmdBindIndexBuffer2(VkCommandBuffer handle, VkBuffer buffer_handle, VkDeviceSize offset, VkDeviceSize size,
+                             VkIndexType type)
 {
     const struct tsr_buffer *buffer = tsr_buffer_from_handle(buffer_handle);
     struct tsr_index_buffer indices = {.index_size = type == VK_INDEX_TYPE_UINT32 ? 4 : 2};
@@ -203,8 +200,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBindIndexBuffer2(VkCommandBuffer handle, VkBuf
     TSR_RECORD_VALUE(handle, execute_bind_index_buffer, indices);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindIndexBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset,
-                                                  VkIndexType type)
+void tsr_CmdBindIndexBuffer(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, VkIndexType type)
 {
     tsr_CmdBindIndexBuffer2(handle, buffer, offset, VK_WHOLE_SIZE, type);
 }
@@ -228,9 +224,8 @@ static VkResult execute_bind_vertex_buffer(struct tsr_executor *executor, const 
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                                     const VkBuffer *buffers, const VkDeviceSize *offsets,
-                                                     const VkDeviceSize *sizes, const VkDeviceSize *strides)
+void tsr_CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t first, uint32_t count, const VkBuffer *buffers,
+                               const VkDeviceSize *offsets, const VkDeviceSize *sizes, const VkDeviceSize *strides)
 {
     for (uint32_t i = 0; i < count && first + i < TSR_MAX_LOCATIONS; i++) {
         const struct tsr_buffer *buffer = tsr_buffer_from_handle(buffers[i]);
@@ -247,8 +242,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBindVertexBuffers2(VkCommandBuffer handle, uin
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindVertexBuffers(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                                    const VkBuffer *buffers, const VkDeviceSize *offsets)
+void tsr_CmdBindVertexBuffers(VkCommandBuffer handle, uint32_t first, uint32_t count, const VkBuffer *buffers,
+                              const VkDeviceSize *offsets)
 {
     tsr_CmdBindVertexBuffers2(handle, first, count, buffers, offsets, NULL, NULL);
 }

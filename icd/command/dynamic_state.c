@@ -17,8 +17,7 @@ static VkResult execute_bind_pipeline(struct tsr_executor *executor, const void 
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
-                                               VkPipeline pipeline)
+void tsr_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point, VkPipeline pipeline)
 {
     struct bind_pipeline bind = {tsr_pipeline_from_handle(pipeline), tsr_bind_point(bind_point)};
     TSR_RECORD_VALUE(handle, execute_bind_pipeline, bind);
@@ -72,10 +71,10 @@ static void record_elements(VkCommandBuffer handle, struct tsr_state_field array
             SET(graphics.back.member, value);  \
     } while (0)
 
-#define DEFINE_SETTER(name, type, field)                                            \
-    VKAPI_ATTR void VKAPI_CALL tsr_CmdSet##name(VkCommandBuffer handle, type value) \
-    {                                                                               \
-        SET(field, value);                                                          \
+#define DEFINE_SETTER(name, type, field)                      \
+    void tsr_CmdSet##name(VkCommandBuffer handle, type value) \
+    {                                                         \
+        SET(field, value);                                    \
     }
 
 DEFINE_SETTER(LineWidth, float, graphics.line_width)
@@ -104,67 +103,63 @@ DEFINE_SETTER(DepthClipNegativeOneToOneEXT, VkBool32, graphics.depth_negative_on
 DEFINE_SETTER(AttachmentFeedbackLoopEnableEXT, VkImageAspectFlags, feedback_aspects)
 DEFINE_SETTER(PatchControlPointsEXT, uint32_t, patch_control_points)
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetViewport(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                              const VkViewport *viewports)
+void tsr_CmdSetViewport(VkCommandBuffer handle, uint32_t first, uint32_t count, const VkViewport *viewports)
 {
     SET_ELEMENTS(graphics.viewports, first, count, viewports);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetScissor(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                             const VkRect2D *scissors)
+void tsr_CmdSetScissor(VkCommandBuffer handle, uint32_t first, uint32_t count, const VkRect2D *scissors)
 {
     SET_ELEMENTS(graphics.scissors, first, count, scissors);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetViewportWithCount(VkCommandBuffer handle, uint32_t count,
-                                                       const VkViewport *viewports)
+void tsr_CmdSetViewportWithCount(VkCommandBuffer handle, uint32_t count, const VkViewport *viewports)
 {
     SET(graphics.viewport_count, TSR_MIN(count, TSR_MAX_VIEWPORTS));
     tsr_CmdSetViewport(handle, 0, count, viewports);
 }
 
 /* A draw needs as many scissors as viewports. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetScissorWithCount(VkCommandBuffer handle, uint32_t count, const VkRect2D *scissors)
+void tsr_CmdSetScissorWithCount(VkCommandBuffer handle, uint32_t count, const VkRect2D *scissors)
 {
     tsr_CmdSetScissor(handle, 0, count, scissors);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetDepthBias(VkCommandBuffer handle, float constant, float clamp, float slope)
+void tsr_CmdSetDepthBias(VkCommandBuffer handle, float constant, float clamp, float slope)
 {
     SET(graphics.depth_bias_constant, constant);
     SET(graphics.depth_bias_clamp, clamp);
     SET(graphics.depth_bias_slope, slope);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetBlendConstants(VkCommandBuffer handle, const float constants[4])
+void tsr_CmdSetBlendConstants(VkCommandBuffer handle, const float constants[4])
 {
     SET_ELEMENTS(graphics.blend_constants, 0, 4, constants);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetDepthBounds(VkCommandBuffer handle, float min, float max)
+void tsr_CmdSetDepthBounds(VkCommandBuffer handle, float min, float max)
 {
     SET(graphics.min_depth_bounds, min);
     SET(graphics.max_depth_bounds, max);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilCompareMask(VkCommandBuffer handle, VkStencilFaceFlags faces, uint32_t mask)
+void tsr_CmdSetStencilCompareMask(VkCommandBuffer handle, VkStencilFaceFlags faces, uint32_t mask)
 {
     SET_STENCIL(compareMask, mask);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilWriteMask(VkCommandBuffer handle, VkStencilFaceFlags faces, uint32_t mask)
+void tsr_CmdSetStencilWriteMask(VkCommandBuffer handle, VkStencilFaceFlags faces, uint32_t mask)
 {
     SET_STENCIL(writeMask, mask);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilReference(VkCommandBuffer handle, VkStencilFaceFlags faces,
-                                                      uint32_t reference)
+void tsr_CmdSetStencilReference(VkCommandBuffer handle, VkStencilFaceFlags faces, uint32_t reference)
 {
     SET_STENCIL(reference, reference);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilOp(VkCommandBuffer handle, VkStencilFaceFlags faces, VkStencilOp fail,
-                                               VkStencilOp pass, VkStencilOp depth_fail, VkCompareOp compare)
+void tsr_CmdSetStencilOp(VkCommandBuffer handle, VkStencilFaceFlags faces, VkStencilOp fail, VkStencilOp pass,
+                         VkStencilOp depth_fail, VkCompareOp compare)
 {
     VkStencilOpState ops = {.failOp = fail, .passOp = pass, .depthFailOp = depth_fail, .compareOp = compare};
     if (faces & VK_STENCIL_FACE_FRONT_BIT)
@@ -174,66 +169,60 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdSetStencilOp(VkCommandBuffer handle, VkStencil
 }
 
 /* Its extension has this command even where, as here, its feature is not offered. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetTessellationDomainOriginEXT(VkCommandBuffer handle,
-                                                                 TSR_UNUSED VkTessellationDomainOrigin origin)
+void tsr_CmdSetTessellationDomainOriginEXT(VkCommandBuffer handle, TSR_UNUSED VkTessellationDomainOrigin origin)
 {
     tsr_error(handle, VK_ERROR_FEATURE_NOT_PRESENT, "tessellation is not supported");
 }
 
 /* No stippled line feature is offered, so a valid draw has stippling off and its pattern means nothing. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStippleEnableEXT(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED VkBool32 enable)
+void tsr_CmdSetLineStippleEnableEXT(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED VkBool32 enable)
 {
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetLineStipple(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED uint32_t factor,
-                                                 TSR_UNUSED uint16_t pattern)
+void tsr_CmdSetLineStipple(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED uint32_t factor, TSR_UNUSED uint16_t pattern)
 {
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetSampleMaskEXT(VkCommandBuffer handle, TSR_UNUSED VkSampleCountFlagBits samples,
-                                                   const VkSampleMask *mask)
+void tsr_CmdSetSampleMaskEXT(VkCommandBuffer handle, TSR_UNUSED VkSampleCountFlagBits samples, const VkSampleMask *mask)
 {
     SET(graphics.sample_mask, mask ? mask[0] : UINT32_MAX);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetSampleLocationsEXT(VkCommandBuffer handle, const VkSampleLocationsInfoEXT *info)
+void tsr_CmdSetSampleLocationsEXT(VkCommandBuffer handle, const VkSampleLocationsInfoEXT *info)
 {
     SET_ELEMENTS(graphics.sample_locations, 0, info->sampleLocationsCount, info->pSampleLocations);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetProvokingVertexModeEXT(VkCommandBuffer handle, VkProvokingVertexModeEXT mode)
+void tsr_CmdSetProvokingVertexModeEXT(VkCommandBuffer handle, VkProvokingVertexModeEXT mode)
 {
     SET(graphics.provoking_vertex_last, mode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetColorWriteEnableEXT(VkCommandBuffer handle, uint32_t count,
-                                                         const VkBool32 *enables)
+void tsr_CmdSetColorWriteEnableEXT(VkCommandBuffer handle, uint32_t count, const VkBool32 *enables)
 {
     SET_ELEMENTS(write_enables, 0, count, enables);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                                         const VkBool32 *enables)
+void tsr_CmdSetColorBlendEnableEXT(VkCommandBuffer handle, uint32_t first, uint32_t count, const VkBool32 *enables)
 {
     SET_ELEMENTS(blend_enables, first, count, enables);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetColorBlendEquationEXT(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                                           const VkColorBlendEquationEXT *equations)
+void tsr_CmdSetColorBlendEquationEXT(VkCommandBuffer handle, uint32_t first, uint32_t count,
+                                     const VkColorBlendEquationEXT *equations)
 {
     SET_ELEMENTS(blend_equations, first, count, equations);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetColorWriteMaskEXT(VkCommandBuffer handle, uint32_t first, uint32_t count,
-                                                       const VkColorComponentFlags *masks)
+void tsr_CmdSetColorWriteMaskEXT(VkCommandBuffer handle, uint32_t first, uint32_t count,
+                                 const VkColorComponentFlags *masks)
 {
     SET_ELEMENTS(write_masks, first, count, masks);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t binding_count,
-                                                    const VkVertexInputBindingDescription2EXT *bindings,
-                                                    uint32_t attribute_count,
-                                                    const VkVertexInputAttributeDescription2EXT *attributes)
+void tsr_CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t binding_count,
+                              const VkVertexInputBindingDescription2EXT *bindings, uint32_t attribute_count,
+                              const VkVertexInputAttributeDescription2EXT *attributes)
 {
     struct tsr_draw_state state;
     memset(&state, 0, sizeof state);

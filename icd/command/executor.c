@@ -88,8 +88,7 @@ static VkResult execute_secondary(struct tsr_executor *executor, const void *arg
     return run_commands(executor, *(const struct tsr_command *const *)arguments);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdExecuteCommands(VkCommandBuffer handle, uint32_t count,
-                                                  const VkCommandBuffer *secondaries)
+void tsr_CmdExecuteCommands(VkCommandBuffer handle, uint32_t count, const VkCommandBuffer *secondaries)
 {
     struct tsr_recording *recording = tsr_recording(handle);
     for (uint32_t i = 0; i < count; i++) {
@@ -119,15 +118,14 @@ static VkResult execute_condition(struct tsr_executor *executor, const void *arg
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle,
-                                                               const VkConditionalRenderingBeginInfoEXT *info)
+void tsr_CmdBeginConditionalRenderingEXT(VkCommandBuffer handle, const VkConditionalRenderingBeginInfoEXT *info)
 {
     struct condition condition = {tsr_buffer_from_handle(info->buffer)->data + info->offset,
                                   info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT};
     TSR_RECORD_VALUE(handle, execute_condition, condition);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndConditionalRenderingEXT(VkCommandBuffer handle)
+void tsr_CmdEndConditionalRenderingEXT(VkCommandBuffer handle)
 {
     tsr_record(handle, execute_condition, sizeof(struct condition));
 }

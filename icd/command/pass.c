@@ -156,9 +156,8 @@ static VkResult execute_clear(struct tsr_executor *executor, const void *argumen
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdClearAttachments(VkCommandBuffer handle, uint32_t count,
-                                                   const VkClearAttachment *attachments, uint32_t rect_count,
-                                                   const VkClearRect *rects)
+void tsr_CmdClearAttachments(VkCommandBuffer handle, uint32_t count, const VkClearAttachment *attachments,
+                             uint32_t rect_count, const VkClearRect *rects)
 {
     struct clear clear = {.rect_count = rect_count,
                           .rects = tsr_record_copy(handle, rects, rect_count * sizeof *rects)};

@@ -10,9 +10,8 @@ struct tsr_command_pool {
 
 TSR_DEFINE_HANDLE(tsr_command_pool, VkCommandPool)
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateCommandPool(VkDevice device_handle,
-                                                     TSR_UNUSED const VkCommandPoolCreateInfo *info,
-                                                     const VkAllocationCallbacks *allocator, VkCommandPool *handle)
+VkResult tsr_CreateCommandPool(VkDevice device_handle, TSR_UNUSED const VkCommandPoolCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkCommandPool *handle)
 {
     TSR_FROM_HANDLE(tsr_device, device, device_handle);
     struct tsr_command_pool *pool = tsr_object_create(device, allocator, sizeof *pool, VK_OBJECT_TYPE_COMMAND_POOL);
@@ -34,8 +33,7 @@ static void free_buffer(const struct tsr_command_pool *pool, struct tsr_command_
     tsr_object_destroy(buffer, pool->allocator);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle,
-                                                  const VkAllocationCallbacks *allocator)
+void tsr_DestroyCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle, const VkAllocationCallbacks *allocator)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, handle);
     while (pool && pool->buffers)
@@ -43,8 +41,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_DestroyCommandPool(TSR_UNUSED VkDevice device, Vk
     tsr_object_destroy(pool, allocator);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle,
-                                                    VkCommandPoolResetFlags flags)
+VkResult tsr_ResetCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle, VkCommandPoolResetFlags flags)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, handle);
     for (struct tsr_command_buffer *buffer = pool->buffers; buffer; buffer = buffer->next)
@@ -52,8 +49,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandPool(TSR_UNUSED VkDevice device, 
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_TrimCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle,
-                                               TSR_UNUSED VkCommandPoolTrimFlags flags)
+void tsr_TrimCommandPool(TSR_UNUSED VkDevice device, VkCommandPool handle, TSR_UNUSED VkCommandPoolTrimFlags flags)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, handle);
     for (struct tsr_command_buffer *buffer = pool->buffers; buffer; buffer = buffer->next) {
@@ -62,8 +58,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_TrimCommandPool(TSR_UNUSED VkDevice device, VkCom
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_FreeCommandBuffers(TSR_UNUSED VkDevice device, VkCommandPool pool, uint32_t count,
-                                                  const VkCommandBuffer *handles)
+void tsr_FreeCommandBuffers(TSR_UNUSED VkDevice device, VkCommandPool pool, uint32_t count,
+                            const VkCommandBuffer *handles)
 {
     for (uint32_t i = 0; i < count; i++) {
         if (handles[i])
@@ -71,8 +67,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_FreeCommandBuffers(TSR_UNUSED VkDevice device, Vk
     }
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_AllocateCommandBuffers(VkDevice device, const VkCommandBufferAllocateInfo *info,
-                                                          VkCommandBuffer *handles)
+VkResult tsr_AllocateCommandBuffers(VkDevice device, const VkCommandBufferAllocateInfo *info, VkCommandBuffer *handles)
 {
     TSR_FROM_HANDLE(tsr_command_pool, pool, info->commandPool);
     for (uint32_t i = 0; i < info->commandBufferCount; i++) {

@@ -29,8 +29,7 @@ static VkResult execute_begin(struct tsr_executor *executor, const void *argumen
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query,
-                                             TSR_UNUSED VkQueryControlFlags flags)
+void tsr_CmdBeginQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query, TSR_UNUSED VkQueryControlFlags flags)
 {
     record_range(handle, execute_begin, pool, query, 1);
 }
@@ -65,19 +64,18 @@ static VkResult execute_end(struct tsr_executor *executor, const void *arguments
     return tsr_execute_after_draws(executor, publish, range);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query)
+void tsr_CmdEndQuery(VkCommandBuffer handle, VkQueryPool pool, uint32_t query)
 {
     record_range(handle, execute_end, pool, query, 1);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdWriteTimestamp2(VkCommandBuffer handle, TSR_UNUSED VkPipelineStageFlags2 stage,
-                                                  VkQueryPool pool, uint32_t query)
+void tsr_CmdWriteTimestamp2(VkCommandBuffer handle, TSR_UNUSED VkPipelineStageFlags2 stage, VkQueryPool pool,
+                            uint32_t query)
 {
     tsr_CmdEndQuery(handle, pool, query);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits stage,
-                                                 VkQueryPool pool, uint32_t query)
+void tsr_CmdWriteTimestamp(VkCommandBuffer handle, VkPipelineStageFlagBits stage, VkQueryPool pool, uint32_t query)
 {
     tsr_CmdWriteTimestamp2(handle, stage, pool, query);
 }
@@ -89,8 +87,7 @@ static VkResult execute_reset(TSR_UNUSED struct tsr_executor *executor, const vo
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResetQueryPool(VkCommandBuffer handle, VkQueryPool pool, uint32_t first,
-                                                 uint32_t count)
+void tsr_CmdResetQueryPool(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count)
 {
     record_range(handle, execute_reset, pool, first, count);
 }
@@ -111,9 +108,8 @@ static VkResult execute_copy(TSR_UNUSED struct tsr_executor *executor, const voi
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint32_t first,
-                                                       uint32_t count, VkBuffer buffer, VkDeviceSize offset,
-                                                       VkDeviceSize stride, VkQueryResultFlags flags)
+void tsr_CmdCopyQueryPoolResults(VkCommandBuffer handle, VkQueryPool pool, uint32_t first, uint32_t count,
+                                 VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags)
 {
     struct copy_results copy = {
         .range = {tsr_query_pool_from_handle(pool), first, count},

@@ -73,19 +73,18 @@ void tsr_command_buffer_reset(struct tsr_command_buffer *buffer, bool release_me
         tsr_arena_reset(&buffer->arena);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_BeginCommandBuffer(VkCommandBuffer handle,
-                                                      TSR_UNUSED const VkCommandBufferBeginInfo *info)
+VkResult tsr_BeginCommandBuffer(VkCommandBuffer handle, TSR_UNUSED const VkCommandBufferBeginInfo *info)
 {
     tsr_command_buffer_reset(tsr_command_buffer_from_handle(handle), false);
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_EndCommandBuffer(VkCommandBuffer handle)
+VkResult tsr_EndCommandBuffer(VkCommandBuffer handle)
 {
     return tsr_recording(handle)->result;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)
+VkResult tsr_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)
 {
     tsr_command_buffer_reset(tsr_command_buffer_from_handle(handle),
                              flags & VK_COMMAND_BUFFER_RESET_RELEASE_RESOURCES_BIT);
@@ -93,6 +92,6 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_ResetCommandBuffer(VkCommandBuffer handle, Vk
 }
 
 /* A device group has one device, so the mask has one valid value. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetDeviceMask(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED uint32_t mask)
+void tsr_CmdSetDeviceMask(TSR_UNUSED VkCommandBuffer handle, TSR_UNUSED uint32_t mask)
 {
 }

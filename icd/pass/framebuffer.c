@@ -13,8 +13,8 @@ struct tsr_framebuffer {
 
 TSR_DEFINE_HANDLE(tsr_framebuffer, VkFramebuffer)
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateFramebuffer(VkDevice device, const VkFramebufferCreateInfo *info,
-                                                     const VkAllocationCallbacks *allocator, VkFramebuffer *handle)
+VkResult tsr_CreateFramebuffer(VkDevice device, const VkFramebufferCreateInfo *info,
+                               const VkAllocationCallbacks *allocator, VkFramebuffer *handle)
 {
     bool imageless = info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT;
     uint32_t view_count = imageless ? 0 : info->attachmentCount;
@@ -31,14 +31,13 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateFramebuffer(VkDevice device, const VkFr
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyFramebuffer(TSR_UNUSED VkDevice device, VkFramebuffer handle,
-                                                  const VkAllocationCallbacks *allocator)
+void tsr_DestroyFramebuffer(TSR_UNUSED VkDevice device, VkFramebuffer handle, const VkAllocationCallbacks *allocator)
 {
     tsr_object_destroy(tsr_framebuffer_from_handle(handle), allocator);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
-                                                   TSR_UNUSED const VkSubpassBeginInfo *subpass_info)
+void tsr_CmdBeginRenderPass2(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
+                             TSR_UNUSED const VkSubpassBeginInfo *subpass_info)
 {
     const struct tsr_pass_description *description = &tsr_render_pass_from_handle(info->renderPass)->description;
     const struct tsr_framebuffer *framebuffer = tsr_framebuffer_from_handle(info->framebuffer);
@@ -58,13 +57,13 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRenderPass2(VkCommandBuffer handle, const
     tsr_record_pass_begin(handle, &instance);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdNextSubpass2(VkCommandBuffer handle, TSR_UNUSED const VkSubpassBeginInfo *begin,
-                                               TSR_UNUSED const VkSubpassEndInfo *end)
+void tsr_CmdNextSubpass2(VkCommandBuffer handle, TSR_UNUSED const VkSubpassBeginInfo *begin,
+                         TSR_UNUSED const VkSubpassEndInfo *end)
 {
     tsr_record_next_subpass(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRenderPass2(VkCommandBuffer handle, TSR_UNUSED const VkSubpassEndInfo *end)
+void tsr_CmdEndRenderPass2(VkCommandBuffer handle, TSR_UNUSED const VkSubpassEndInfo *end)
 {
     tsr_record_pass_end(handle);
 }

@@ -277,14 +277,14 @@ VkResult tsr_create_render_pass(struct tsr_device *device, const VkRenderPassCre
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
-                                                     const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+VkResult tsr_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *info,
+                               const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
     return tsr_create_render_pass(tsr_device_from_handle(device), info, false, allocator, handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyRenderPass(TSR_UNUSED VkDevice device_handle, VkRenderPass handle,
-                                                 const VkAllocationCallbacks *allocator)
+void tsr_DestroyRenderPass(TSR_UNUSED VkDevice device_handle, VkRenderPass handle,
+                           const VkAllocationCallbacks *allocator)
 {
     struct tsr_render_pass *pass = tsr_render_pass_from_handle(handle);
     if (!pass)
@@ -294,15 +294,13 @@ VKAPI_ATTR void VKAPI_CALL tsr_DestroyRenderPass(TSR_UNUSED VkDevice device_hand
 }
 
 /* Loads and stores touch no byte outside the render area, so no alignment is better than another. */
-VKAPI_ATTR void VKAPI_CALL tsr_GetRenderAreaGranularity(TSR_UNUSED VkDevice device, TSR_UNUSED VkRenderPass pass,
-                                                        VkExtent2D *granularity)
+void tsr_GetRenderAreaGranularity(TSR_UNUSED VkDevice device, TSR_UNUSED VkRenderPass pass, VkExtent2D *granularity)
 {
     *granularity = (VkExtent2D){1, 1};
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_GetRenderingAreaGranularity(TSR_UNUSED VkDevice device,
-                                                           TSR_UNUSED const VkRenderingAreaInfo *info,
-                                                           VkExtent2D *granularity)
+void tsr_GetRenderingAreaGranularity(TSR_UNUSED VkDevice device, TSR_UNUSED const VkRenderingAreaInfo *info,
+                                     VkExtent2D *granularity)
 {
     *granularity = (VkExtent2D){1, 1};
 }

@@ -117,7 +117,7 @@ static void record_first_instance(VkCommandBuffer handle, const VkRenderingInfo 
 }
 
 /* A suspended pass simply stays open in the executor, so suspending and resuming record no pass command. */
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
+void tsr_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
 {
     tsr_recording(handle)->suspends = info->flags & VK_RENDERING_SUSPENDING_BIT;
     if (info->flags & VK_RENDERING_RESUMING_BIT) {
@@ -128,31 +128,28 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRendering(VkCommandBuffer handle, const V
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRendering(VkCommandBuffer handle)
+void tsr_CmdEndRendering(VkCommandBuffer handle)
 {
     if (!tsr_recording(handle)->suspends)
         tsr_record_pass_end(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRendering2KHR(VkCommandBuffer handle, TSR_UNUSED const VkRenderingEndInfoKHR *info)
+void tsr_CmdEndRendering2KHR(VkCommandBuffer handle, TSR_UNUSED const VkRenderingEndInfoKHR *info)
 {
     tsr_CmdEndRendering(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginCustomResolveEXT(VkCommandBuffer handle,
-                                                        TSR_UNUSED const VkBeginCustomResolveInfoEXT *info)
+void tsr_CmdBeginCustomResolveEXT(VkCommandBuffer handle, TSR_UNUSED const VkBeginCustomResolveInfoEXT *info)
 {
     tsr_record_next_subpass(handle);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetRenderingAttachmentLocations(VkCommandBuffer handle,
-                                                                  const VkRenderingAttachmentLocationInfo *info)
+void tsr_CmdSetRenderingAttachmentLocations(VkCommandBuffer handle, const VkRenderingAttachmentLocationInfo *info)
 {
     tsr_record_locations(handle, info);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdSetRenderingInputAttachmentIndices(VkCommandBuffer handle,
-                                                                     const VkRenderingInputAttachmentIndexInfo *info)
+void tsr_CmdSetRenderingInputAttachmentIndices(VkCommandBuffer handle, const VkRenderingInputAttachmentIndexInfo *info)
 {
     tsr_record_input_indices(handle, info);
 }

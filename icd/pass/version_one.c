@@ -110,8 +110,8 @@ static const VkSubpassDependency2 *upgrade_dependencies(struct upgrade *upgrade)
     return dependencies;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
-                                                    const VkAllocationCallbacks *allocator, VkRenderPass *handle)
+VkResult tsr_CreateRenderPass(VkDevice device, const VkRenderPassCreateInfo *info,
+                              const VkAllocationCallbacks *allocator, VkRenderPass *handle)
 {
     struct upgrade upgrade = {
         .info = info,
@@ -135,20 +135,19 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateRenderPass(VkDevice device, const VkRen
     return result;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo *info,
-                                                  VkSubpassContents contents)
+void tsr_CmdBeginRenderPass(VkCommandBuffer handle, const VkRenderPassBeginInfo *info, VkSubpassContents contents)
 {
     VkSubpassBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_SUBPASS_BEGIN_INFO, .contents = contents};
     tsr_CmdBeginRenderPass2(handle, info, &begin);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdNextSubpass(VkCommandBuffer handle, VkSubpassContents contents)
+void tsr_CmdNextSubpass(VkCommandBuffer handle, VkSubpassContents contents)
 {
     VkSubpassBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_SUBPASS_BEGIN_INFO, .contents = contents};
     tsr_CmdNextSubpass2(handle, &begin, &(VkSubpassEndInfo){.sType = VK_STRUCTURE_TYPE_SUBPASS_END_INFO});
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdEndRenderPass(VkCommandBuffer handle)
+void tsr_CmdEndRenderPass(VkCommandBuffer handle)
 {
     tsr_CmdEndRenderPass2(handle, &(VkSubpassEndInfo){.sType = VK_STRUCTURE_TYPE_SUBPASS_END_INFO});
 }

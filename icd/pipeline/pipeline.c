@@ -121,24 +121,23 @@ static VkResult create_pipelines(const struct batch *batch, uint32_t count, VkPi
     return worst;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
-                                                           const VkGraphicsPipelineCreateInfo *infos,
-                                                           const VkAllocationCallbacks *allocator, VkPipeline *handles)
+VkResult tsr_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                     const VkGraphicsPipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
+                                     VkPipeline *handles)
 {
     return create_pipelines(&(struct batch){tsr_device_from_handle(device), cache, allocator, infos, NULL}, count,
                             handles);
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
-                                                          const VkComputePipelineCreateInfo *infos,
-                                                          const VkAllocationCallbacks *allocator, VkPipeline *handles)
+VkResult tsr_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                    const VkComputePipelineCreateInfo *infos, const VkAllocationCallbacks *allocator,
+                                    VkPipeline *handles)
 {
     return create_pipelines(&(struct batch){tsr_device_from_handle(device), cache, allocator, NULL, infos}, count,
                             handles);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyPipeline(TSR_UNUSED VkDevice device, VkPipeline handle,
-                                               const VkAllocationCallbacks *allocator)
+void tsr_DestroyPipeline(TSR_UNUSED VkDevice device, VkPipeline handle, const VkAllocationCallbacks *allocator)
 {
     destroy_pipeline(tsr_pipeline_from_handle(handle), allocator);
 }

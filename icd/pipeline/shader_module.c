@@ -14,8 +14,8 @@ struct tsr_shader_module {
 
 TSR_DEFINE_HANDLE(tsr_shader_module, VkShaderModule)
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *info,
-                                                      const VkAllocationCallbacks *allocator, VkShaderModule *handle)
+VkResult tsr_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo *info,
+                                const VkAllocationCallbacks *allocator, VkShaderModule *handle)
 {
     struct tsr_shader_module *module = tsr_object_create(tsr_device_from_handle(device), allocator,
                                                          sizeof *module + info->codeSize, VK_OBJECT_TYPE_SHADER_MODULE);
@@ -29,8 +29,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CreateShaderModule(VkDevice device, const VkS
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_DestroyShaderModule(TSR_UNUSED VkDevice device, VkShaderModule handle,
-                                                   const VkAllocationCallbacks *allocator)
+void tsr_DestroyShaderModule(TSR_UNUSED VkDevice device, VkShaderModule handle, const VkAllocationCallbacks *allocator)
 {
     TSR_FROM_HANDLE(tsr_shader_module, module, handle);
     if (!module)

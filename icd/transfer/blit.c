@@ -45,7 +45,7 @@ static VkResult run_blit(struct tsr_executor *executor, const void *arguments)
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBlitImage2(VkCommandBuffer commands, const VkBlitImageInfo2 *info)
+void tsr_CmdBlitImage2(VkCommandBuffer commands, const VkBlitImageInfo2 *info)
 {
     for (const VkImageBlit2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
         struct blit *blit = tsr_record(commands, run_blit, sizeof *blit);
@@ -59,9 +59,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdBlitImage2(VkCommandBuffer commands, const VkB
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdBlitImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout,
-                                            VkImage target, VkImageLayout target_layout, uint32_t count,
-                                            const VkImageBlit *regions, VkFilter filter)
+void tsr_CmdBlitImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
+                      VkImageLayout target_layout, uint32_t count, const VkImageBlit *regions, VkFilter filter)
 {
     for (const VkImageBlit *r = regions; r < regions + count; r++) {
         const VkImageBlit2 region = {

@@ -22,8 +22,7 @@ static VkResult run_fill(struct tsr_executor *executor, const void *arguments)
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdFillBuffer(VkCommandBuffer commands, VkBuffer handle, VkDeviceSize offset,
-                                             VkDeviceSize size, uint32_t word)
+void tsr_CmdFillBuffer(VkCommandBuffer commands, VkBuffer handle, VkDeviceSize offset, VkDeviceSize size, uint32_t word)
 {
     TSR_FROM_HANDLE(tsr_buffer, buffer, handle);
     struct fill *fill = tsr_record(commands, run_fill, sizeof *fill);
@@ -51,16 +50,16 @@ static void record_copy(VkCommandBuffer commands, VkBuffer handle, VkDeviceSize 
     tsr_record_cost(commands, copy->size);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer target, VkDeviceSize offset,
-                                               VkDeviceSize size, const void *data)
+void tsr_CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer target, VkDeviceSize offset, VkDeviceSize size,
+                         const void *data)
 {
     const uint8_t *kept = tsr_record_copy(commands, data, size);
     if (kept)
         record_copy(commands, target, offset, kept, size);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source_handle, VkBuffer target,
-                                             uint32_t count, const VkBufferCopy *regions)
+void tsr_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source_handle, VkBuffer target, uint32_t count,
+                       const VkBufferCopy *regions)
 {
     TSR_FROM_HANDLE(tsr_buffer, source, source_handle);
     for (const VkBufferCopy *region = regions; region < regions + count; region++)
@@ -68,7 +67,7 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer 
                     tsr_buffer_range(source, region->srcOffset, region->size));
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBuffer2(VkCommandBuffer commands, const VkCopyBufferInfo2 *info)
+void tsr_CmdCopyBuffer2(VkCommandBuffer commands, const VkCopyBufferInfo2 *info)
 {
     for (const VkBufferCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
         tsr_CmdCopyBuffer(commands, info->srcBuffer, info->dstBuffer, 1,

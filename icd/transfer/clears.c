@@ -37,17 +37,16 @@ static void record_clear(VkCommandBuffer commands, struct tsr_transfer_image tar
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdClearColorImage(VkCommandBuffer commands, VkImage image, VkImageLayout layout,
-                                                  const VkClearColorValue *color, uint32_t count,
-                                                  const VkImageSubresourceRange *ranges)
+void tsr_CmdClearColorImage(VkCommandBuffer commands, VkImage image, VkImageLayout layout,
+                            const VkClearColorValue *color, uint32_t count, const VkImageSubresourceRange *ranges)
 {
     for (uint32_t i = 0; i < count; i++)
         record_clear(commands, tsr_transfer_image(image, layout), &ranges[i], VK_IMAGE_ASPECT_COLOR_BIT, color);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdClearDepthStencilImage(VkCommandBuffer commands, VkImage image, VkImageLayout layout,
-                                                         const VkClearDepthStencilValue *value, uint32_t count,
-                                                         const VkImageSubresourceRange *ranges)
+void tsr_CmdClearDepthStencilImage(VkCommandBuffer commands, VkImage image, VkImageLayout layout,
+                                   const VkClearDepthStencilValue *value, uint32_t count,
+                                   const VkImageSubresourceRange *ranges)
 {
     const VkClearColorValue depth = {.float32 = {value->depth}}, stencil = {.uint32 = {value->stencil}};
     for (uint32_t i = 0; i < count; i++) {

@@ -48,29 +48,28 @@ static VkBufferImageCopy2 second_version(const VkBufferImageCopy *region)
     };
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer buffer, VkImage image,
-                                                    VkImageLayout layout, uint32_t count,
-                                                    const VkBufferImageCopy *regions)
+void tsr_CmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer buffer, VkImage image, VkImageLayout layout,
+                              uint32_t count, const VkBufferImageCopy *regions)
 {
     for (uint32_t i = 0; i < count; i++)
         record_buffer_copy(commands, tsr_transfer_image(image, layout), buffer, true, second_version(&regions[i]));
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyBufferToImage2(VkCommandBuffer commands, const VkCopyBufferToImageInfo2 *info)
+void tsr_CmdCopyBufferToImage2(VkCommandBuffer commands, const VkCopyBufferToImageInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
         record_buffer_copy(commands, tsr_transfer_image(info->dstImage, info->dstImageLayout), info->srcBuffer, true,
                            info->pRegions[i]);
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImageToBuffer(VkCommandBuffer commands, VkImage image, VkImageLayout layout,
-                                                    VkBuffer buffer, uint32_t count, const VkBufferImageCopy *regions)
+void tsr_CmdCopyImageToBuffer(VkCommandBuffer commands, VkImage image, VkImageLayout layout, VkBuffer buffer,
+                              uint32_t count, const VkBufferImageCopy *regions)
 {
     for (uint32_t i = 0; i < count; i++)
         record_buffer_copy(commands, tsr_transfer_image(image, layout), buffer, false, second_version(&regions[i]));
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToBufferInfo2 *info)
+void tsr_CmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToBufferInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
         record_buffer_copy(commands, tsr_transfer_image(info->srcImage, info->srcImageLayout), info->dstBuffer, false,
@@ -88,7 +87,7 @@ static VkResult run_image_copy(struct tsr_executor *executor, const void *argume
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImage2(VkCommandBuffer commands, const VkCopyImageInfo2 *info)
+void tsr_CmdCopyImage2(VkCommandBuffer commands, const VkCopyImageInfo2 *info)
 {
     for (const VkImageCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
         struct image_copy *copy = tsr_record(commands, run_image_copy, sizeof *copy);
@@ -100,9 +99,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImage2(VkCommandBuffer commands, const VkC
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout,
-                                            VkImage target, VkImageLayout target_layout, uint32_t count,
-                                            const VkImageCopy *regions)
+void tsr_CmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
+                      VkImageLayout target_layout, uint32_t count, const VkImageCopy *regions)
 {
     for (const VkImageCopy *r = regions; r < regions + count; r++) {
         const VkImageCopy2 region = {VK_STRUCTURE_TYPE_IMAGE_COPY_2,

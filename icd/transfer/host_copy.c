@@ -38,7 +38,7 @@ static void copy_region(VkImage handle, VkImageLayout layout, VkHostImageCopyFla
                            .imageOffset = (region)->imageOffset,             \
                            .imageExtent = (region)->imageExtent})
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyMemoryToImage(TSR_UNUSED VkDevice device, const VkCopyMemoryToImageInfo *info)
+VkResult tsr_CopyMemoryToImage(TSR_UNUSED VkDevice device, const VkCopyMemoryToImageInfo *info)
 {
     for (const VkMemoryToImageCopy *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
         copy_region(info->dstImage, info->dstImageLayout, info->flags, AS_BUFFER_REGION(region),
@@ -46,7 +46,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyMemoryToImage(TSR_UNUSED VkDevice device,
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyImageToMemory(TSR_UNUSED VkDevice device, const VkCopyImageToMemoryInfo *info)
+VkResult tsr_CopyImageToMemory(TSR_UNUSED VkDevice device, const VkCopyImageToMemoryInfo *info)
 {
     for (const VkImageToMemoryCopy *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
         copy_region(info->srcImage, info->srcImageLayout, info->flags, AS_BUFFER_REGION(region), region->pHostPointer,
@@ -54,7 +54,7 @@ VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyImageToMemory(TSR_UNUSED VkDevice device,
     return VK_SUCCESS;
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL tsr_CopyImageToImage(TSR_UNUSED VkDevice device, const VkCopyImageToImageInfo *info)
+VkResult tsr_CopyImageToImage(TSR_UNUSED VkDevice device, const VkCopyImageToImageInfo *info)
 {
     TSR_FROM_HANDLE(tsr_image, target, info->dstImage);
     TSR_FROM_HANDLE(tsr_image, source, info->srcImage);

@@ -36,7 +36,7 @@ static VkResolveModeFlagBits mode_of(const VkResolveImageModeInfoKHR *modes, con
                                                                          : VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResolveImage2(VkCommandBuffer commands, const VkResolveImageInfo2 *info)
+void tsr_CmdResolveImage2(VkCommandBuffer commands, const VkResolveImageInfo2 *info)
 {
     const VkResolveImageModeInfoKHR *modes = tsr_find_struct(info->pNext, RESOLVE_IMAGE_MODE_INFO_KHR);
     const struct tsr_transfer_image source = tsr_transfer_image(info->srcImage, info->srcImageLayout);
@@ -60,9 +60,8 @@ VKAPI_ATTR void VKAPI_CALL tsr_CmdResolveImage2(VkCommandBuffer commands, const 
     }
 }
 
-VKAPI_ATTR void VKAPI_CALL tsr_CmdResolveImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout,
-                                               VkImage target, VkImageLayout target_layout, uint32_t count,
-                                               const VkImageResolve *regions)
+void tsr_CmdResolveImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
+                         VkImageLayout target_layout, uint32_t count, const VkImageResolve *regions)
 {
     for (const VkImageResolve *r = regions; r < regions + count; r++) {
         const VkImageResolve2 region = {VK_STRUCTURE_TYPE_IMAGE_RESOLVE_2,
