@@ -2,7 +2,7 @@
 #include "icd/descriptor_set.h"
 #include "icd/device.h"
 
-/* The set follows it. */
+/* A link in the pool's list of sets. The set follows it in memory. */
 struct pool_entry {
     struct pool_entry *next, **link;
 };
@@ -36,7 +36,6 @@ VkResult tsr_CreateDescriptorPool(VkDevice device, const VkDescriptorPoolCreateI
 static void release_entry(struct tsr_descriptor_pool *pool, struct pool_entry *entry)
 {
     struct tsr_descriptor_set *set = (struct tsr_descriptor_set *)(entry + 1);
-    tsr_set_layout_release(set->layout);
     tsr_object_finish(&set->base);
     tsr_free(pool->base.device, pool->allocator, entry);
     pool->sets_left++;
@@ -76,13 +75,14 @@ VkResult tsr_FreeDescriptorSets(TSR_UNUSED VkDevice device, VkDescriptorPool poo
     return VK_SUCCESS;
 }
 
-static VkResult allocate_set(struct tsr_descriptor_pool *pool, struct tsr_set_layout *layout, uint32_t variable_count,
-                             VkDescriptorSet *result)
+static VkResult allocate_set(struct tsr_descriptor_pool *pool, const struct tsr_set_layout *layout,
+                             uint32_t variable_count, VkDescriptorSet *result)
 {
     if (!pool->sets_left)
         return VK_ERROR_OUT_OF_POOL_MEMORY; /* no message: programs use this result to know when to add a pool */
+    struct tsr_device *device = pool->base.device;
     struct pool_entry *entry =
-        tsr_alloc(pool->base.device, pool->allocator, sizeof *entry + tsr_descriptor_set_size(layout, variable_count));
+        tsr_alloc(device, pool->allocator, sizeof *entry + tsr_descriptor_set_size(device, layout, variable_count));
     if (!entry)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     *entry = (struct pool_entry){pool->entries, &pool->entries};
@@ -90,8 +90,7 @@ static VkResult allocate_set(struct tsr_descriptor_pool *pool, struct tsr_set_la
         entry->next->link = &entry->next;
     pool->entries = entry;
     pool->sets_left--;
-    tsr_set_layout_retain(layout);
-    *result = tsr_descriptor_set_to_handle(tsr_descriptor_set_init(entry + 1, layout, variable_count));
+    *result = tsr_descriptor_set_to_handle(tsr_descriptor_set_init(entry + 1, device, layout, variable_count));
     return VK_SUCCESS;
 }
 
@@ -101,8 +100,9 @@ VkResult tsr_AllocateDescriptorSets(VkDevice device, const VkDescriptorSetAlloca
         tsr_find_struct(info->pNext, DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO);
     for (uint32_t i = 0; i < info->descriptorSetCount; i++) {
         uint32_t variable_count = counts && i < counts->descriptorSetCount ? counts->pDescriptorCounts[i] : 0;
-        VkResult result = allocate_set(tsr_descriptor_pool_from_handle(info->descriptorPool),
-                                       tsr_set_layout_from_handle(info->pSetLayouts[i]), variable_count, &sets[i]);
+        const struct tsr_set_layout *layout = &tsr_set_layout_object_from_handle(info->pSetLayouts[i])->layout;
+        VkResult result =
+            allocate_set(tsr_descriptor_pool_from_handle(info->descriptorPool), layout, variable_count, &sets[i]);
         if (result != VK_SUCCESS) {
             tsr_FreeDescriptorSets(device, info->descriptorPool, i, sets);
             for (uint32_t j = 0; j < info->descriptorSetCount; j++)

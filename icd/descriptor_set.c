@@ -7,8 +7,6 @@
 #include "icd/image_view.h"
 #include "icd/sampler.h"
 
-#define HEADER_SIZE tsr_align(sizeof(struct tsr_descriptor_set), sizeof(union tsr_descriptor))
-
 static uint32_t binding_size(const struct tsr_set_binding *binding, uint32_t variable_count)
 {
     bool variable = binding->flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT;
@@ -23,21 +21,28 @@ static uint32_t place_count(const struct tsr_set_layout *layout, uint32_t variab
     return last->first + tsr_binding_places(last->type, binding_size(last, variable_count));
 }
 
-static bool keeps_image_layouts(const struct tsr_set_layout *layout)
+/* A set's memory holds its struct, its layout's arrays, its descriptors, and for the checks their image layouts. */
+static size_t descriptors_offset(const struct tsr_set_layout *layout)
 {
-    return tsr_settings_find_faults(layout->base.device->settings);
+    return tsr_align(sizeof(struct tsr_descriptor_set) + tsr_set_layout_array_size(layout),
+                     sizeof(union tsr_descriptor));
 }
 
-size_t tsr_descriptor_set_size(const struct tsr_set_layout *layout, uint32_t variable_count)
+static size_t place_size(const struct tsr_device *device)
 {
-    size_t place_size = sizeof(union tsr_descriptor) + (keeps_image_layouts(layout) ? sizeof(VkImageLayout) : 0);
-    return HEADER_SIZE + place_count(layout, variable_count) * place_size;
+    return sizeof(union tsr_descriptor) + (tsr_settings_find_faults(device->settings) ? sizeof(VkImageLayout) : 0);
+}
+
+size_t tsr_descriptor_set_size(const struct tsr_device *device, const struct tsr_set_layout *layout,
+                               uint32_t variable_count)
+{
+    return descriptors_offset(layout) + place_count(layout, variable_count) * place_size(device);
 }
 
 static void set_fixed_descriptors(struct tsr_descriptor_set *set)
 {
-    for (uint32_t i = 0; i < set->layout->binding_count; i++) {
-        const struct tsr_set_binding *binding = &set->layout->bindings[i];
+    for (uint32_t i = 0; i < set->layout.binding_count; i++) {
+        const struct tsr_set_binding *binding = &set->layout.bindings[i];
         union tsr_descriptor *descriptors = set->descriptors + binding->first;
         uint32_t count = binding_size(binding, set->variable_count);
         if (binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
@@ -49,15 +54,16 @@ static void set_fixed_descriptors(struct tsr_descriptor_set *set)
     }
 }
 
-struct tsr_descriptor_set *tsr_descriptor_set_init(void *memory, struct tsr_set_layout *layout, uint32_t variable_count)
+struct tsr_descriptor_set *tsr_descriptor_set_init(void *memory, struct tsr_device *device,
+                                                   const struct tsr_set_layout *layout, uint32_t variable_count)
 {
-    struct tsr_descriptor_set *set = memset(memory, 0, tsr_descriptor_set_size(layout, variable_count));
-    tsr_object_init(&set->base, layout->base.device, VK_OBJECT_TYPE_DESCRIPTOR_SET);
-    set->layout = layout;
+    struct tsr_descriptor_set *set = memory;
+    tsr_object_init(&set->base, device, VK_OBJECT_TYPE_DESCRIPTOR_SET);
+    set->layout = tsr_set_layout_copy(layout, set + 1);
     set->variable_count = variable_count;
     set->descriptor_count = place_count(layout, variable_count);
-    set->descriptors = (union tsr_descriptor *)((char *)memory + HEADER_SIZE);
-    if (keeps_image_layouts(layout))
+    set->descriptors = (union tsr_descriptor *)((char *)memory + descriptors_offset(layout));
+    if (tsr_settings_find_faults(device->settings))
         set->image_layouts = (VkImageLayout *)(set->descriptors + set->descriptor_count);
     set_fixed_descriptors(set);
     return set;
@@ -66,23 +72,19 @@ struct tsr_descriptor_set *tsr_descriptor_set_init(void *memory, struct tsr_set_
 static bool have_same_bindings(const struct tsr_set_layout *a, const struct tsr_set_layout *b)
 {
     bool same = a->binding_count == b->binding_count;
-    for (uint32_t i = 0; same && a != b && i < a->binding_count; i++) {
+    for (uint32_t i = 0; same && i < a->binding_count; i++) {
         const struct tsr_set_binding *x = &a->bindings[i], *y = &b->bindings[i];
         same = x->number == y->number && x->type == y->type && x->count == y->count;
     }
     return same;
 }
 
-struct tsr_descriptor_set *tsr_descriptor_set_init_push(void *memory, struct tsr_set_layout *layout,
-                                                        const struct tsr_descriptor_set *previous)
+void tsr_descriptor_set_inherit(struct tsr_descriptor_set *set, const struct tsr_descriptor_set *previous)
 {
-    struct tsr_descriptor_set *set = tsr_descriptor_set_init(memory, layout, 0);
-    if (previous && previous->descriptor_count == set->descriptor_count &&
-        have_same_bindings(layout, previous->layout)) {
-        memcpy(set->descriptors, previous->descriptors, tsr_descriptor_set_size(layout, 0) - HEADER_SIZE);
-        set_fixed_descriptors(set);
-    }
-    return set;
+    if (!have_same_bindings(&set->layout, &previous->layout))
+        return;
+    memcpy(set->descriptors, previous->descriptors, set->descriptor_count * place_size(set->base.device));
+    set_fixed_descriptors(set);
 }
 
 struct tsr_binding tsr_descriptor_set_binding(const struct tsr_descriptor_set *set,
@@ -96,7 +98,8 @@ struct tsr_binding tsr_descriptor_set_binding(const struct tsr_descriptor_set *s
     };
 }
 
-/* An element of a binding, which for an inline block is a byte. An update runs on into the following bindings. */
+/* An element of a binding, which for an inline block is a byte. An update runs on into the following bindings, and
+ * skips empty ones. */
 struct cursor {
     struct tsr_descriptor_set *set;
     const struct tsr_set_binding *binding;
@@ -105,14 +108,14 @@ struct cursor {
 
 static struct cursor cursor_at(struct tsr_descriptor_set *set, uint32_t number, uint32_t element)
 {
-    return (struct cursor){set, tsr_set_layout_find(set->layout, number), element};
+    return (struct cursor){set, tsr_set_layout_seek(&set->layout, number), element};
 }
 
 /* Moves to the binding that has the element, and returns how many are left there: 0 at the end of the set. */
 static uint32_t cursor_settle(struct cursor *cursor)
 {
-    const struct tsr_set_layout *layout = cursor->set->layout;
-    for (; cursor->binding && cursor->binding < layout->bindings + layout->binding_count; cursor->binding++) {
+    const struct tsr_set_layout *layout = &cursor->set->layout;
+    for (; cursor->binding < layout->bindings + layout->binding_count; cursor->binding++) {
         uint32_t size = binding_size(cursor->binding, cursor->set->variable_count);
         if (cursor->element < size)
             return size - cursor->element;
@@ -222,9 +225,12 @@ void tsr_descriptor_set_write(struct tsr_descriptor_set *set, const VkWriteDescr
         [SOURCE_BYTES] = {block ? block->pData : NULL, 1},
     };
     enum source_kind kind = source_kind(write->descriptorType);
-    VkDescriptorUpdateTemplateEntry entry = {
-        write->dstBinding,    write->dstArrayElement, write->descriptorCount, write->descriptorType, 0,
-        sources[kind].stride,
+    const VkDescriptorUpdateTemplateEntry entry = {
+        .dstBinding = write->dstBinding,
+        .dstArrayElement = write->dstArrayElement,
+        .descriptorCount = write->descriptorCount,
+        .descriptorType = write->descriptorType,
+        .stride = sources[kind].stride,
     };
     if (sources[kind].data)
         write_entry(set, &entry, sources[kind].data);

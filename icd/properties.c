@@ -1,8 +1,8 @@
 /* The properties and limits of the device. */
 #include "base/hash.h"
-#include "icd/descriptor_set.h"
 #include "icd/instance.h"
 #include "icd/memory.h"
+#include "icd/set_layout.h"
 #include "jit/engine.h"
 #include "jit/texture.h"
 

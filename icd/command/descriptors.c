@@ -38,7 +38,7 @@ VkResult tsr_build_bindings(struct tsr_executor *executor, enum tsr_bind_point b
     for (uint32_t i = 0; i < info->resource_count; i++) {
         const struct tsr_shader_resource *resource = &info->resources[i];
         const struct tsr_descriptor_set *set = resource->set < TSR_MAX_SETS ? sets[resource->set].set : NULL;
-        const struct tsr_set_binding *binding = set ? tsr_set_layout_find(set->layout, resource->binding) : NULL;
+        const struct tsr_set_binding *binding = set ? tsr_set_layout_find(&set->layout, resource->binding) : NULL;
         if (!binding) {
             table[i] = (struct tsr_binding){.descriptors = &null_descriptor, .count = 1};
             continue;
@@ -77,7 +77,7 @@ static struct bind_set *record_bind_set(VkCommandBuffer handle, VkShaderStageFla
 {
     if (index >= TSR_MAX_SETS)
         return NULL;
-    uint32_t dynamic_count = set ? set->layout->dynamic_count : 0;
+    uint32_t dynamic_count = set ? set->layout.dynamic_count : 0;
     struct bind_set *bind = tsr_record(handle, execute_bind_set, sizeof *bind + dynamic_count * sizeof(uint32_t));
     if (bind) {
         bind->set = set;
@@ -93,7 +93,7 @@ void tsr_CmdBindDescriptorSets2(VkCommandBuffer handle, const VkBindDescriptorSe
     for (uint32_t i = 0; i < info->descriptorSetCount; i++) {
         const struct tsr_descriptor_set *set = tsr_descriptor_set_from_handle(info->pDescriptorSets[i]);
         struct bind_set *bind = record_bind_set(handle, info->stageFlags, info->firstSet + i, set);
-        for (uint32_t j = 0; bind && set && j < set->layout->dynamic_count && used < info->dynamicOffsetCount; j++)
+        for (uint32_t j = 0; bind && set && j < set->layout.dynamic_count && used < info->dynamicOffsetCount; j++)
             bind->dynamic_offsets[j] = info->pDynamicOffsets[used++];
     }
 }
@@ -117,12 +117,15 @@ void tsr_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_
 static struct tsr_descriptor_set *bind_push_set(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
                                                 VkPipelineLayout pipeline_layout, uint32_t index)
 {
-    struct tsr_set_layout *layout = tsr_pipeline_layout_from_handle(pipeline_layout)->sets[index];
-    void *memory = tsr_record_alloc(handle, tsr_descriptor_set_size(layout, 0));
-    if (!memory || !tsr_record_retain(handle, layout))
+    struct tsr_device *device = tsr_recorder_device(handle);
+    const struct tsr_set_layout *layout = &tsr_pipeline_layout_from_handle(pipeline_layout)->push_layout;
+    void *memory = tsr_record_alloc(handle, tsr_descriptor_set_size(device, layout, 0));
+    if (!memory)
         return NULL;
+    struct tsr_descriptor_set *set = tsr_descriptor_set_init(memory, device, layout, 0);
     const struct tsr_descriptor_set **latest = &tsr_recording(handle)->push_sets[tsr_bind_point(bind_point)];
-    struct tsr_descriptor_set *set = tsr_descriptor_set_init_push(memory, layout, *latest);
+    if (*latest)
+        tsr_descriptor_set_inherit(set, *latest);
     *latest = set;
     record_bind_set(handle, stages_of(bind_point), index, set);
     return set;

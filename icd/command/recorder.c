@@ -48,24 +48,8 @@ struct tsr_command_summary tsr_command_buffer_summary(VkCommandBuffer handle)
     return tsr_recording(handle)->summary;
 }
 
-bool tsr_record_retain(VkCommandBuffer handle, struct tsr_set_layout *layout)
-{
-    struct tsr_recording *recording = tsr_recording(handle);
-    if (recording->retained && recording->retained->layout == layout)
-        return true;
-    struct tsr_retained_layout *entry = tsr_record_alloc(handle, sizeof *entry);
-    if (!entry)
-        return false;
-    tsr_set_layout_retain(layout);
-    *entry = (struct tsr_retained_layout){layout, recording->retained};
-    recording->retained = entry;
-    return true;
-}
-
 void tsr_command_buffer_reset(struct tsr_command_buffer *buffer, bool release_memory)
 {
-    for (const struct tsr_retained_layout *entry = buffer->recording.retained; entry; entry = entry->next)
-        tsr_set_layout_release(entry->layout);
     buffer->recording = (struct tsr_recording){0};
     if (release_memory)
         tsr_arena_finish(&buffer->arena);

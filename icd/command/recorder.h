@@ -15,11 +15,6 @@ struct tsr_command {
     _Alignas(16) uint8_t arguments[];
 };
 
-struct tsr_retained_layout {
-    struct tsr_set_layout *layout;
-    struct tsr_retained_layout *next;
-};
-
 /* All that a reset forgets. */
 struct tsr_recording {
     struct tsr_command *first, *last;
@@ -27,7 +22,6 @@ struct tsr_recording {
     struct tsr_command_summary summary;
     bool suspends; /* the dynamic rendering in hand ends with a suspension */
     const struct tsr_descriptor_set *push_sets[TSR_BIND_POINT_COUNT];
-    struct tsr_retained_layout *retained;
 };
 
 struct tsr_command_buffer {
@@ -44,9 +38,9 @@ static inline struct tsr_recording *tsr_recording(VkCommandBuffer handle)
     return &tsr_command_buffer_from_handle(handle)->recording;
 }
 
-static inline const struct tsr_settings *tsr_recorder_settings(VkCommandBuffer handle)
+static inline struct tsr_device *tsr_recorder_device(VkCommandBuffer handle)
 {
-    return tsr_command_buffer_from_handle(handle)->base.device->settings;
+    return tsr_command_buffer_from_handle(handle)->base.device;
 }
 
 static inline enum tsr_bind_point tsr_bind_point(VkPipelineBindPoint bind_point)
@@ -64,9 +58,6 @@ static inline void tsr_record_value(VkCommandBuffer handle, tsr_command_function
     if (arguments)
         memcpy(arguments, value, size);
 }
-
-/* Keeps a layout alive until the buffer is reset. False without memory. */
-bool tsr_record_retain(VkCommandBuffer handle, struct tsr_set_layout *layout);
 
 /* Forgets the commands. The arena keeps its blocks unless `release_memory` is set. */
 void tsr_command_buffer_reset(struct tsr_command_buffer *buffer, bool release_memory);

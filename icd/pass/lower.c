@@ -282,7 +282,7 @@ struct tsr_lowered_pass *tsr_lower_pass(VkCommandBuffer handle, const struct tsr
     struct lowering l = {
         .handle = handle,
         .instance = instance,
-        .undefined = tsr_recorder_settings(handle)->undefined,
+        .undefined = tsr_recorder_device(handle)->settings->undefined,
     };
     struct tsr_lowered_pass *pass = l.pass = tsr_record_alloc(handle, sizeof *pass);
     l.planes = tsr_record_alloc(handle, plane_limit * sizeof *l.planes);

@@ -123,7 +123,7 @@ void tsr_CmdBeginRendering(VkCommandBuffer handle, const VkRenderingInfo *info)
     if (info->flags & VK_RENDERING_RESUMING_BIT) {
         tsr_record_locations(handle, NULL);
         tsr_record_input_indices(handle, NULL);
-    } else if (tsr_check_rendering(tsr_command_buffer_from_handle(handle)->base.device, info)) {
+    } else if (tsr_check_rendering(tsr_recorder_device(handle), info)) {
         record_first_instance(handle, info);
     }
 }

@@ -1,12 +1,17 @@
 /* All ways to fill a descriptor set show a shader the same things. */
 #include "tests/support/gpu.h"
 
+#include "tests/shaders/count_groups.comp.h"
 #include "tests/shaders/gather_descriptors.comp.h"
 #include "tests/shaders/runtime_inputs.frag.h"
+
+#include <stdlib.h>
 
 #define STORAGE VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
 #define INLINE VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK
 #define DYNAMIC VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC
+
+#define BLOCK_SIZE 4096
 
 struct contents {
     VkDescriptorBufferInfo storage[4], dynamic;
@@ -150,6 +155,105 @@ static void a_full_pool_gives_nothing_until_sets_come_back(void **state)
     gpu_release(gpu);
 }
 
+/* Counts live allocations in `user`, and scribbles over what is freed. */
+static void *allocate_counted(void *user, size_t size, size_t alignment, TSR_UNUSED VkSystemAllocationScope scope)
+{
+    assert_true(size <= BLOCK_SIZE);
+    ++*(int *)user;
+    return aligned_alloc(alignment, BLOCK_SIZE);
+}
+
+static void *refuse_to_reallocate(TSR_UNUSED void *user, TSR_UNUSED void *old, TSR_UNUSED size_t size,
+                                  TSR_UNUSED size_t alignment, TSR_UNUSED VkSystemAllocationScope scope)
+{
+    return NULL;
+}
+
+static void free_counted(void *user, void *memory)
+{
+    --*(int *)user;
+    explicit_bzero(memory, BLOCK_SIZE);
+    free(memory);
+}
+
+static void layouts_use_their_callbacks_and_may_go_before_their_users(void **state)
+{
+    struct gpu *gpu = *state;
+    for (uint32_t pushes = 0; pushes < 2; pushes++) {
+        int live = 0;
+        const VkAllocationCallbacks callbacks = {&live, allocate_counted, refuse_to_reallocate, free_counted};
+        const VkDescriptorSetLayoutCreateInfo set_info = {
+            VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+            .flags = pushes ? VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT : 0,
+            .bindingCount = 1,
+            .pBindings = &(VkDescriptorSetLayoutBinding){0, STORAGE, 1, VK_SHADER_STAGE_COMPUTE_BIT},
+        };
+        struct gpu_layout layout = {0};
+        assert_vk(vkCreateDescriptorSetLayout(gpu->device, &set_info, &callbacks, &layout.set_layout));
+        const VkPipelineLayoutCreateInfo info = {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, .setLayoutCount = 1,
+                                                 .pSetLayouts = &layout.set_layout};
+        assert_vk(vkCreatePipelineLayout(gpu->device, &info, &callbacks, &layout.handle));
+        assert_int_equal(live, 2);
+
+        const struct gpu_buffer counter = gpu_buffer(gpu, NULL, sizeof(uint32_t));
+        VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, .descriptorCount = 1,
+                                      .descriptorType = STORAGE,
+                                      .pBufferInfo = &(VkDescriptorBufferInfo){counter.handle, 0, VK_WHOLE_SIZE}};
+        if (!pushes) {
+            assert_vk(allocate_sets(gpu, make_pool(gpu, 1), layout.set_layout, 1, &layout.set));
+            write.dstSet = layout.set;
+            vkUpdateDescriptorSets(gpu->device, 1, &write, 0, NULL);
+        }
+        const PFN_vkCmdPushDescriptorSetKHR push = GPU_FUNCTION(gpu, vkCmdPushDescriptorSetKHR);
+        if (pushes)
+            push(gpu->commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout.handle, 0, 1, &write);
+        gpu_dispatch(gpu, GPU_SHADER(count_groups_comp), layout, (VkExtent3D){3, 1, 1});
+        assert_vk(vkEndCommandBuffer(gpu->commands));
+        vkDestroyDescriptorSetLayout(gpu->device, layout.set_layout, &callbacks);
+        vkDestroyPipelineLayout(gpu->device, layout.handle, &callbacks);
+        assert_int_equal(live, 0);
+
+        const VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1,
+                                     .pCommandBuffers = &gpu->commands};
+        assert_vk(vkQueueSubmit(gpu->queue, 1, &submit, VK_NULL_HANDLE));
+        assert_vk(vkQueueWaitIdle(gpu->queue));
+        assert_int_equal(*(uint32_t *)counter.data, 3);
+        assert_vk(vkBeginCommandBuffer(gpu->commands,
+                                       &(VkCommandBufferBeginInfo){VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO}));
+        gpu_release(gpu);
+    }
+}
+
+static void a_copy_may_start_at_an_empty_binding(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.newest = true});
+    const struct gpu_buffer unused = gpu_buffer(gpu, NULL, 4), counter = gpu_buffer(gpu, NULL, 4);
+    const struct gpu_layout target = gpu_layout(gpu, &(struct gpu_binding){STORAGE, .buffer = unused.handle}, 1);
+    const VkDescriptorSetLayoutBinding bindings[] = {{0, STORAGE, 0, VK_SHADER_STAGE_ALL},
+                                                     {1, STORAGE, 1, VK_SHADER_STAGE_ALL}};
+    const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+                                                  .bindingCount = TSR_COUNT_OF(bindings), .pBindings = bindings};
+    VkDescriptorSetLayout layout;
+    assert_vk(vkCreateDescriptorSetLayout(gpu->device, &info, NULL, &layout));
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout);
+    VkDescriptorSet source;
+    assert_vk(allocate_sets(gpu, make_pool(gpu, 1), layout, 1, &source));
+
+    const VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                        .dstSet = source,
+                                        .dstBinding = 1,
+                                        .descriptorCount = 1,
+                                        .descriptorType = STORAGE,
+                                        .pBufferInfo = &(VkDescriptorBufferInfo){counter.handle, 0, VK_WHOLE_SIZE}};
+    const VkCopyDescriptorSet copy = {VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, .srcSet = source, .dstSet = target.set,
+                                      .descriptorCount = 1};
+    vkUpdateDescriptorSets(gpu->device, 1, &write, 1, &copy);
+    gpu_dispatch(gpu, GPU_SHADER(count_groups_comp), target, (VkExtent3D){3, 1, 1});
+    gpu_submit(gpu);
+    assert_int_equal(*(uint32_t *)counter.data, 3);
+    gpu_close(gpu);
+}
+
 static void a_shader_may_have_several_runtime_arrays_of_inputs(void **state)
 {
     struct gpu *gpu = *state;
@@ -180,6 +284,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(writes_copies_and_templates_agree),
         cmocka_unit_test(a_full_pool_gives_nothing_until_sets_come_back),
+        cmocka_unit_test(layouts_use_their_callbacks_and_may_go_before_their_users),
+        cmocka_unit_test(a_copy_may_start_at_an_empty_binding),
         cmocka_unit_test(a_shader_may_have_several_runtime_arrays_of_inputs),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
