@@ -197,6 +197,17 @@ static struct float_layout layout_of(struct tsr_builder *b, tsr_value x)
     return (struct float_layout){23, 127, b->i32};
 }
 
+/* It selects between integers: to LLVM, one float NaN is as good as another. */
+tsr_value tsr_canonical_nan(struct tsr_builder *b, tsr_value x)
+{
+    if (!tsr_is_float(x)) {
+        tsr_value is_nan = tsr_gt(b, tsr_and(b, x, tsr_int_like(x, INT16_MAX)), tsr_int_like(x, TSR_HALF_INFINITY));
+        return tsr_select(b, is_nan, tsr_int_like(x, TSR_HALF_NAN), x);
+    }
+    tsr_value canonical = tsr_as_int(b, tsr_float_like(x, NAN));
+    return tsr_as_float(b, tsr_select(b, tsr_ne(b, x, x), canonical, tsr_as_int(b, x)));
+}
+
 static tsr_value power_of_two(struct tsr_builder *b, struct float_layout layout, tsr_value exponent)
 {
     tsr_value biased = tsr_uresize(b, tsr_add(b, exponent, tsr_int(b, layout.bias)), layout.integer);

@@ -4,11 +4,16 @@
 
 #include "jit/builder.h"
 
+enum { TSR_HALF_INFINITY = 0x7c00, TSR_HALF_NAN = 0x7e00 };
+
 /* `bits` is i16, or i32 whose upper half is ignored. A NaN comes out quiet. */
 tsr_value tsr_from_half(struct tsr_builder *b, tsr_value bits);
 /* These give i16. The first rounds to nearest even. */
 tsr_value tsr_to_half(struct tsr_builder *b, tsr_value x);
 tsr_value tsr_to_half_toward_zero(struct tsr_builder *b, tsr_value x);
+
+/* Replaces any NaN by the positive quiet one. `x` is f32, f64, or the bits of a half as i16. */
+tsr_value tsr_canonical_nan(struct tsr_builder *b, tsr_value x);
 
 tsr_value tsr_sin(struct tsr_builder *b, tsr_value x);
 tsr_value tsr_cos(struct tsr_builder *b, tsr_value x);

@@ -8,8 +8,6 @@ enum {
     REBIAS = (127 - 15) << 23,
     FLOAT_INFINITY = 0x7f800000,
     FLOAT_QUIET = 0x400000,
-    HALF_INFINITY = 0x7c00,
-    HALF_NAN = 0x7e00,
 };
 
 /* The immediate of vcvtps2ph. */
@@ -23,8 +21,8 @@ static tsr_value widen_with_integers(struct tsr_builder *b, tsr_value bits)
     tsr_value denormal = tsr_as_int(b, tsr_mul(b, tsr_to_float(b, size), tsr_float(b, 0x1p-24F)));
     tsr_value result =
         tsr_select(b, tsr_lt(b, size, tsr_int(b, 0x400)), denormal, tsr_add(b, moved, tsr_int(b, REBIAS)));
-    result = tsr_select(b, tsr_eq(b, size, tsr_int(b, HALF_INFINITY)), tsr_int(b, FLOAT_INFINITY), result);
-    result = tsr_select(b, tsr_gt(b, size, tsr_int(b, HALF_INFINITY)),
+    result = tsr_select(b, tsr_eq(b, size, tsr_int(b, TSR_HALF_INFINITY)), tsr_int(b, FLOAT_INFINITY), result);
+    result = tsr_select(b, tsr_gt(b, size, tsr_int(b, TSR_HALF_INFINITY)),
                         tsr_or(b, moved, tsr_int(b, FLOAT_INFINITY | FLOAT_QUIET)), result);
     return tsr_as_float(b, tsr_or(b, result, tsr_shl(b, tsr_and(b, bits, tsr_int(b, 0x8000)), tsr_int(b, 16))));
 }
@@ -46,13 +44,13 @@ static tsr_value narrow_with_integers(struct tsr_builder *b, tsr_value x, enum r
     tsr_value steps = tsr_mul(b, tsr_as_float(b, size), tsr_float(b, 0x1p24F));
     if (rounding == TO_NEAREST_EVEN)
         normal = tsr_add(b, normal, tsr_add(b, tsr_and(b, kept, tsr_int(b, 1)), tsr_int(b, 0xfff)));
-    normal = tsr_min(b, tsr_shr(b, normal, dropped), tsr_int(b, HALF_INFINITY - (rounding == TOWARD_ZERO)));
+    normal = tsr_min(b, tsr_shr(b, normal, dropped), tsr_int(b, TSR_HALF_INFINITY - (rounding == TOWARD_ZERO)));
     tsr_value denormal = rounding == TOWARD_ZERO ? tsr_to_int(b, steps) : tsr_round_to_int(b, steps);
 
     tsr_value result = tsr_select(b, tsr_lt(b, size, tsr_int(b, tsr_float_bits(0x1p-14F))), denormal, normal);
-    result = tsr_select(b, tsr_eq(b, size, tsr_int(b, FLOAT_INFINITY)), tsr_int(b, HALF_INFINITY), result);
+    result = tsr_select(b, tsr_eq(b, size, tsr_int(b, FLOAT_INFINITY)), tsr_int(b, TSR_HALF_INFINITY), result);
     result = tsr_select(b, tsr_gt(b, size, tsr_int(b, FLOAT_INFINITY)),
-                        tsr_or(b, tsr_and(b, kept, tsr_int(b, 0x3ff)), tsr_int(b, HALF_NAN)), result);
+                        tsr_or(b, tsr_and(b, kept, tsr_int(b, 0x3ff)), tsr_int(b, TSR_HALF_NAN)), result);
     tsr_value sign = tsr_and(b, tsr_ushr(b, bits, tsr_int(b, 16)), tsr_int(b, 0x8000));
     return tsr_uresize(b, tsr_or(b, result, sign), b->i16);
 }

@@ -35,7 +35,8 @@ struct tsr_cube_face tsr_select_face(struct tsr_builder *b, const tsr_value dire
     struct tsr_cube_face face = {.is_z = tsr_ge(b, size[2], tsr_max(b, size[0], size[1]))};
     face.is_y = tsr_and(b, tsr_not(b, face.is_z), tsr_ge(b, size[1], size[0]));
     tsr_value major = tsr_select(b, face.is_z, v[2], tsr_select(b, face.is_y, v[1], v[0]));
-    face.sign = tsr_and(b, tsr_as_int(b, major), tsr_int(b, INT32_MIN));
+    /* A comparison, because the sign bit of a NaN depends on the code generator. */
+    face.sign = tsr_and(b, tsr_resize(b, tsr_lt(b, major, tsr_float(b, 0)), b->i32), tsr_int(b, INT32_MIN));
     tsr_value positive =
         tsr_select(b, face.is_z, tsr_int(b, PLUS_Z), tsr_select(b, face.is_y, tsr_int(b, PLUS_Y), tsr_int(b, PLUS_X)));
     face.index = tsr_or(b, positive, tsr_ushr(b, face.sign, tsr_int(b, 31)));

@@ -59,6 +59,7 @@ static bool averages_tame_numbers(const struct tsr_image_context *c)
            (c->op->has_dref || (!tsr_format_is_float(tsr_format_of(c->known_view->format)) && !may_have_border(c)));
 }
 
+/* As x - weight * (x - y), two NaNs never meet where a code generator may swap them: the first one wins. */
 static void combine(struct tsr_image_context *c, const tsr_value first[4], const tsr_value second[4], tsr_value weight,
                     tsr_value out[4])
 {
@@ -67,7 +68,7 @@ static void combine(struct tsr_image_context *c, const tsr_value first[4], const
     tsr_value takes_max = TSR_SAMPLER_IS(c, reduction, VK_SAMPLER_REDUCTION_MODE_MAX);
     tsr_value unused = averages_tame_numbers(c) ? tsr_bool(b, false) : tsr_eq(b, weight, tsr_float(b, 0));
     for (uint32_t i = 0; i < tsr_filtered_components(c); i++) {
-        tsr_value x = first[i], y = second[i], value = tsr_add(b, x, tsr_mul(b, weight, tsr_sub(b, y, x)));
+        tsr_value x = first[i], y = second[i], value = tsr_sub(b, x, tsr_mul(b, weight, tsr_sub(b, x, y)));
         if (tsr_may_hold(takes_min))
             value = tsr_select(b, takes_min, tsr_min(b, x, y), value);
         if (tsr_may_hold(takes_max))

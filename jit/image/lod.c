@@ -1,12 +1,16 @@
 #include "jit/image/lod.h"
 
+#include "base/util.h"
+
+#include <math.h>
+
 /* A footprint that is this little longer than a whole number of probes takes no extra one. */
 #define PROBE_SLACK 0.125F
 
-/* log2(sqrt(x)) within 0.0005, and exact at powers of two. Zero gives -63.5, and infinity and NaN about 64. */
+/* log2(sqrt(x)) within 0.0005, and exact at powers of two. Zero gives -63.5, and infinity and every NaN 64. */
 static tsr_value log2_of_root(struct tsr_builder *b, tsr_value x)
 {
-    tsr_value bits = tsr_and(b, tsr_as_int(b, x), tsr_int(b, INT32_MAX));
+    tsr_value bits = tsr_umin(b, tsr_as_int(b, x), tsr_int(b, tsr_float_bits(INFINITY)));
     tsr_value rough = tsr_sub(b, tsr_mul(b, tsr_to_float(b, bits), tsr_float(b, 0x1p-24F)), tsr_float(b, 63.5F));
     tsr_value rest = tsr_mul(b, tsr_to_float(b, tsr_and(b, bits, tsr_int(b, 0x7FFFFF))), tsr_float(b, 0x1p-23F));
     tsr_value slope = tsr_sub(b, tsr_float(b, 0.21143F), tsr_mul(b, rest, tsr_float(b, 0.0782F)));

@@ -2,6 +2,7 @@
 
 #include "jit/image/filter.h"
 #include "jit/image/lod.h"
+#include "jit/math.h"
 
 #define CUBE_FACES 6
 
@@ -107,8 +108,11 @@ static void average_probes(struct tsr_image_context *c, const struct tsr_lod *lo
     tsr_end_for(b, &loop);
 
     tsr_merge_get(b, &sums, sum);
-    for (uint32_t i = 0; i < sums.count; i++)
-        rgba[i] = tsr_select(b, several, tsr_mul(b, sum[i], share), sum[i]);
+    const bool may_hold_nans = !c->known_view || tsr_format_is_float(tsr_raw_format(c->known_view->format));
+    for (uint32_t i = 0; i < sums.count; i++) {
+        tsr_value mean = tsr_mul(b, sum[i], share);
+        rgba[i] = tsr_select(b, several, may_hold_nans ? tsr_canonical_nan(b, mean) : mean, sum[i]);
+    }
 }
 
 void tsr_emit_sample(struct tsr_image_context *c, tsr_value result[4])

@@ -97,9 +97,21 @@ tsr_value tsr_writing_lanes(struct tsr_shader_emitter *e)
     return e->program->needs_helpers ? tsr_and(e->b, e->mask, e->call->active) : e->mask;
 }
 
+/* A colour for a target that has no NaNs is taken from before its IR_CANONICAL. */
+static tsr_value output_bits(struct tsr_shader_emitter *e, const struct tsr_node *output)
+{
+    const struct tsr_node *bits = output->operands[0];
+    const uint64_t location = output->immediate / 4;
+    bool hides_nans = e->info->stage == VK_SHADER_STAGE_FRAGMENT_BIT && location < TSR_MAX_LOCATIONS &&
+                      !(e->call->exact_colors >> location & 1);
+    if (hides_nans && bits->op == IR_BITCAST && bits->operands[0]->op == IR_CANONICAL)
+        return tsr_as_int(e->b, tsr_value_of(e, bits->operands[0]->operands[0]));
+    return tsr_value_of(e, bits);
+}
+
 static void emit_output(struct tsr_shader_emitter *e, const struct tsr_node *node)
 {
-    tsr_value value = tsr_splat(e->b, tsr_output_value_of(e, node));
+    tsr_value value = tsr_splat(e->b, output_bits(e, node));
     if (e->outputs[node->immediate].address)
         tsr_set(e->b, e->outputs[node->immediate], value);
     else
@@ -163,13 +175,13 @@ static tsr_value emit_operation(struct tsr_shader_emitter *e, const struct tsr_n
     uint32_t first = (uint32_t)node->immediate, second = (uint32_t)(node->immediate >> 32);
     switch (node->op) {
     case IR_INPUT:
-        return stage->input(stage, first, second);
+        return tsr_typed_like(b, node, stage->input(stage, first, second));
     case IR_BUILTIN:
         return stage->builtin(stage, (SpvBuiltIn)first, second);
-    case IR_INTERPOLATE:
-        return stage->interpolate(
-            stage, first, second,
-            (tsr_value[]){tsr_value_of(e, node->operands[0]), tsr_value_of(e, node->operands[1])});
+    case IR_INTERPOLATE: {
+        const tsr_value arguments[] = {tsr_value_of(e, node->operands[0]), tsr_value_of(e, node->operands[1])};
+        return tsr_typed_like(b, node, stage->interpolate(stage, first, second, arguments));
+    }
     case IR_PUSH_CONSTANTS:
         return tsr_as_address(
             b, TSR_LOAD_FIELD(b, b->ptr, e->call->resources, struct tsr_shader_resources, push_constants));

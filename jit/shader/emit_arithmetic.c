@@ -126,7 +126,9 @@ tsr_value tsr_emit_arithmetic(struct tsr_shader_emitter *e, const struct tsr_nod
     case IR_UCONVERT:
         return convert(b, node, x[0]);
     case IR_BITCAST:
-        return tsr_typed_like(b, node, tsr_visible_value_of(e, node->operands[0]));
+        return tsr_typed_like(b, node, x[0]);
+    case IR_CANONICAL:
+        return tsr_select(b, x[1], tsr_canonical_nan(b, x[0]), x[0]);
     case IR_HALF_TOWARD_ZERO:
         return tsr_to_half_toward_zero(b, x[0]);
     case IR_LDEXP:

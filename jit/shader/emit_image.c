@@ -6,7 +6,7 @@ static void take_operands(struct tsr_shader_emitter *e, const struct tsr_node *n
                           tsr_value *values, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++)
-        values[i] = (first == IR_IMAGE_TEXEL ? tsr_visible_value_of : tsr_value_of)(e, node->operands[first + i]);
+        values[i] = tsr_value_of(e, node->operands[first + i]);
 }
 
 static struct tsr_image_operands operands_of(struct tsr_shader_emitter *e, const struct tsr_node *node)

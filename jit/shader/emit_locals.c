@@ -64,7 +64,7 @@ void tsr_emit_local_write(struct tsr_shader_emitter *e, const struct tsr_node *n
     struct tsr_builder *b = e->b;
     const struct tsr_local *local = node->local;
     tsr_value base = e->locals[local->index], offset = offset_of_cell(e, node, local->cell_size * TSR_LANES);
-    tsr_value bits = tsr_uresize(b, tsr_as_int(b, tsr_visible_value_of(e, node->operands[1])), cell_type(b, local));
+    tsr_value bits = tsr_uresize(b, tsr_as_int(b, tsr_value_of(e, node->operands[1])), cell_type(b, local));
     bits = tsr_splat(b, bits);
     if (tsr_is_vector(offset)) {
         tsr_scatter(b, base, with_lane_offsets(b, local, offset), bits, e->mask);

@@ -209,7 +209,7 @@ void tsr_emit_store(struct tsr_shader_emitter *e, const struct tsr_node *node)
     tsr_value values[TSR_IR_MAX_PARTS] = {0}, mask = tsr_and(b, tsr_writing_lanes(e), access.in_bounds);
     bool is_uniform = !tsr_is_vector(access.address) && !tsr_is_vector(access.offset);
     for (uint32_t i = 0; i < access.count; i++) {
-        values[i] = tsr_visible_value_of(e, node->operands[3 + i]);
+        values[i] = tsr_value_of(e, node->operands[3 + i]);
         is_uniform &= !tsr_is_vector(values[i]);
     }
     if (is_uniform) {

@@ -52,9 +52,6 @@ void tsr_emit_subgroup(struct tsr_builder *b, struct tsr_shader_call *call, tsr_
 tsr_type tsr_emitted_type(const struct tsr_builder *b, enum tsr_ir_type type);
 /* A scalar where all lanes are known to agree. NULL for NULL. */
 tsr_value tsr_value_of(struct tsr_shader_emitter *e, const struct tsr_node *node);
-/* For a use that shows the bits of a NaN. */
-tsr_value tsr_visible_value_of(struct tsr_shader_emitter *e, const struct tsr_node *node);
-tsr_value tsr_output_value_of(struct tsr_shader_emitter *e, const struct tsr_node *output);
 tsr_value tsr_first_lane_of(struct tsr_shader_emitter *e, const struct tsr_node *node);
 void tsr_define(struct tsr_shader_emitter *e, const struct tsr_node *node, tsr_value value);
 void tsr_define_parts(struct tsr_shader_emitter *e, const struct tsr_node *node, const tsr_value *parts);

@@ -151,6 +151,13 @@ tsr_ref tsr_ir_constant(struct tsr_ir *ir, enum tsr_ir_type type, uint64_t bits)
     return node;
 }
 
+void tsr_ir_append(struct tsr_ir *ir, tsr_ref node)
+{
+    *(ir->last ? &ir->last->next : &ir->first) = node;
+    ir->last = node;
+    node->next = NULL;
+}
+
 tsr_ref tsr_ir_add(struct tsr_ir *ir, const struct tsr_node *pattern)
 {
     bool is_pure = pattern->op < IR_LOAD || (pattern->op == IR_LOAD && pattern->flags & IR_READ_ONLY);
@@ -166,8 +173,7 @@ tsr_ref tsr_ir_add(struct tsr_ir *ir, const struct tsr_node *pattern)
     node = copy_node(ir, pattern);
     node->position = ++ir->position;
     node->scope = ir->scope;
-    *(ir->last ? &ir->last->next : &ir->first) = node;
-    ir->last = node;
+    tsr_ir_append(ir, node);
     if (is_shared)
         remember(ir, node);
     return node;
@@ -266,7 +272,8 @@ uint32_t tsr_ir_speculation_cost(const struct tsr_node *node)
 {
     if (node->op < TSR_COUNT_OF(arithmetic))
         return arithmetic[node->op].cost;
-    if (node->op == IR_NOTHING || node->op == IR_COPY || node->op == IR_PART || node->op == IR_BITCAST)
+    if (node->op == IR_NOTHING || node->op == IR_COPY || node->op == IR_PART || node->op == IR_BITCAST ||
+        node->op == IR_CANONICAL)
         return 0;
     /* A buffer's descriptor may be stale where the shader does not use it. */
     if (node->op == IR_LOAD && node->operands[0]->op == IR_PUSH_CONSTANTS && node->operands[1]->op == IR_CONSTANT)

@@ -86,12 +86,13 @@ enum tsr_ir_op {
     IR_LDEXP,            /* (x, i32) */
     IR_MANTISSA,         /* (x) */
     IR_EXPONENT,         /* (x) */
+    IR_CANONICAL,        /* (x, bool): x, or the canonical NaN where x is a NaN and the boolean holds */
     IR_LANE,
     IR_PERMUTE,          /* (x); the immediate has each lane's source in four bits */
     IR_SHUFFLE,          /* (x, lane) */
     IR_BALLOT,           /* (bool), over all lanes */
     IR_PART,             /* (a node with several results); the immediate says which. Parts follow their node at once. */
-    IR_INPUT,            /* the immediate is TSR_IR_PAIR(slot, vertex) */
+    IR_INPUT,            /* f32 if interpolated, else i32; the immediate is TSR_IR_PAIR(slot, vertex) */
     IR_BUILTIN,          /* the immediate is TSR_IR_PAIR(built-in, component) */
     IR_PUSH_CONSTANTS,   /* their address */
     IR_WORKGROUP_MEMORY, /* its address */
@@ -204,7 +205,7 @@ struct tsr_local {
 
 struct tsr_node {
     uint8_t op, type, flags;
-    uint8_t nan_origins; /* from tsr_ir_trace_nans */
+    uint8_t nan_origins; /* from tsr_ir_guard_nans */
     /* From tsr_ir_analyze. A value that is not varying is lane 0's plus the lane times `stride`. */
     bool varying;
     bool outlives_barrier;
@@ -268,6 +269,8 @@ tsr_ref tsr_ir_add(struct tsr_ir *ir, const struct tsr_node *pattern);
 tsr_ref tsr_ir_node(struct tsr_ir *ir, enum tsr_ir_op op, enum tsr_ir_type type, uint64_t immediate,
                     const tsr_ref *operands, uint32_t count);
 tsr_ref tsr_ir_constant(struct tsr_ir *ir, enum tsr_ir_type type, uint64_t bits);
+/* Moves a node of another list to the end of this one. */
+void tsr_ir_append(struct tsr_ir *ir, tsr_ref node);
 /* These refuse operands of the wrong types. Operands that an operation lacks are NULL. */
 tsr_ref tsr_ir_arithmetic(struct tsr_ir *ir, enum tsr_ir_op op, tsr_ref x, tsr_ref y, tsr_ref z);
 tsr_ref tsr_ir_select(struct tsr_ir *ir, tsr_ref condition, tsr_ref if_true, tsr_ref if_false);
@@ -335,12 +338,12 @@ struct tsr_shader {
 
 /* Rewrites the front end's list so that variables become values. Only the given slots keep their OUTPUT nodes. */
 tsr_ref tsr_ir_promote(struct tsr_ir *source, const struct tsr_slot_set *outputs);
+/* Adds IR_CANONICAL wherever the bits of a NaN that arithmetic has made can be seen. */
+void tsr_ir_guard_nans(struct tsr_compilation *compilation, struct tsr_program *program);
 /* Removes dead nodes, contracts multiplications and numbers what is left. */
 void tsr_ir_tidy(struct tsr_compilation *compilation, struct tsr_program *program);
 /* Finds what is the same in all lanes, and what must be kept across barriers. */
 void tsr_ir_analyze(struct tsr_compilation *compilation, struct tsr_program *program);
-/* Finds which floats may be NaNs that arithmetic has made. */
-void tsr_ir_trace_nans(struct tsr_compilation *compilation, struct tsr_program *program);
 
 /* The most that a value or a mask takes in a frame */
 #define TSR_FRAME_SLOT_SIZE ((size_t)TSR_LANES * sizeof(uint64_t))

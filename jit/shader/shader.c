@@ -116,10 +116,10 @@ static void compile(struct tsr_compilation *compilation, const struct tsr_shader
         return;
     struct tsr_ir *ir = tsr_translate_spirv(compilation, source, shader);
     shader->program.first = tsr_ir_promote(ir, &shader->info.outputs);
+    tsr_ir_guard_nans(compilation, &shader->program);
     tsr_ir_tidy(compilation, &shader->program);
     tsr_ir_analyze(compilation, &shader->program);
     survey(compilation, shader);
-    tsr_ir_trace_nans(compilation, &shader->program);
 }
 
 VkResult tsr_shader_create(const struct tsr_shader_source *source, struct tsr_shader **shader)

@@ -128,6 +128,19 @@ static tsr_ref from_slot(struct tsr_spirv *s, tsr_ref bits, enum tsr_ir_type typ
     return convert(s, type, tsr_ir_is_float(type) ? bitcast(s, IR_F32, bits) : bits);
 }
 
+/* Interpolation is arithmetic, so its result is a float; any other input is only bits. */
+static enum tsr_ir_type type_of_input(const struct tsr_spirv *s, uint32_t slot)
+{
+    bool is_flat =
+        s->info->stage != VK_SHADER_STAGE_FRAGMENT_BIT || s->info->fragment.interpolation[slot] & TSR_INTERPOLATE_FLAT;
+    return is_flat ? IR_I32 : IR_F32;
+}
+
+static tsr_ref input_bits(struct tsr_spirv *s, uint32_t slot, uint32_t vertex)
+{
+    return as_integer(s, nullary(s, IR_INPUT, type_of_input(s, slot), TSR_IR_PAIR(slot, vertex)));
+}
+
 static void fill_cell(struct tsr_spirv *s, struct walk *walk, tsr_ref value)
 {
     tsr_spirv_set(s, walk->variable->local, constant32(s, walk->cell), value);
@@ -142,9 +155,9 @@ static void bind_cell(struct tsr_spirv *s, struct walk *walk, uint32_t slot, uin
         if (type != IR_F32 && type != IR_F16)
             interpolation |= TSR_INTERPOLATE_FLAT;
         memset(&s->info->fragment.interpolation[slot], interpolation, 1 + is_wide);
-        tsr_ref value = nullary(s, IR_INPUT, IR_I32, TSR_IR_PAIR(slot, walk->vertex));
+        tsr_ref value = input_bits(s, slot, walk->vertex);
         if (is_wide) {
-            tsr_ref high = uconvert(s, IR_I64, nullary(s, IR_INPUT, IR_I32, TSR_IR_PAIR(slot + 1, walk->vertex)));
+            tsr_ref high = uconvert(s, IR_I64, input_bits(s, slot + 1, walk->vertex));
             value = op2(s, IR_OR, uconvert(s, IR_I64, value), with_bits(s, IR_SHL, high, 32));
         }
         fill_cell(s, walk, is_wide ? bitcast(s, type, value) : from_slot(s, value, type));
@@ -319,8 +332,9 @@ void tsr_spirv_interpolate(struct tsr_spirv *s, uint32_t instruction)
             uint32_t slot = pointer->variable->slots[cell];
             if (slot == SPIRV_NO_SLOT)
                 continue;
-            tsr_ref value = tsr_ir_node(&s->ir, IR_INTERPOLATE, IR_I32, TSR_IR_PAIR(slot, place), arguments, 2);
-            bits = choose(s, with_bits(s, IR_EQ, pointer->leaves[0], cell - i), value, bits);
+            tsr_ref value =
+                tsr_ir_node(&s->ir, IR_INTERPOLATE, type_of_input(s, slot), TSR_IR_PAIR(slot, place), arguments, 2);
+            bits = choose(s, with_bits(s, IR_EQ, pointer->leaves[0], cell - i), as_integer(s, value), bits);
         }
         result[i] = from_slot(s, bits, type->scalar);
     }

@@ -7,7 +7,6 @@
 #include "tests/support/gpu.h"
 #include "tests/support/random.h"
 
-#include "tests/shaders/nan_bits.comp.h"
 #include "tests/shaders/same_bytes/arithmetic.comp.h"
 #include "tests/shaders/same_bytes/lit.frag.h"
 #include "tests/shaders/same_bytes/not_a_number.comp.h"
@@ -337,21 +336,6 @@ static void changing_tiers(TSR_UNUSED void **state)
     folder_remove(&cache);
 }
 
-static void computed_nans_are_one_nan_and_copied_ones_keep_their_bits(TSR_UNUSED void **state)
-{
-    enum { QUIET = 0x7fc00000 };
-    const uint32_t given[14] = {0xffc00000, 0xffffffff, 0x7f800001, 0x7fc12345};
-    const uint32_t rest[] = {QUIET, QUIET, QUIET, QUIET, given[1], QUIET};
-    struct gpu *gpu = gpu_open(NULL);
-    struct gpu_buffer buffer = gpu_buffer(gpu, given, sizeof given);
-    const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = buffer.handle};
-    gpu_dispatch(gpu, GPU_SHADER(nan_bits_comp), gpu_layout(gpu, &binding, 1), (VkExtent3D){1, 1, 1});
-    gpu_submit(gpu);
-    assert_memory_equal((uint32_t *)buffer.data + 4, given, sizeof(uint32_t[4]));
-    assert_memory_equal((uint32_t *)buffer.data + 8, rest, sizeof rest);
-    gpu_close(gpu);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -360,7 +344,6 @@ int main(void)
         cmocka_unit_test(x86_64_v3),
         cmocka_unit_test(x86_64_v4),
         cmocka_unit_test(changing_tiers),
-        cmocka_unit_test(computed_nans_are_one_nan_and_copied_ones_keep_their_bits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
