@@ -32,6 +32,18 @@ static inline uint64_t tsr_rect_pixels(struct tsr_rect rect)
     return tsr_rect_is_empty(rect) ? 0 : (uint64_t)(rect.x1 - rect.x0) * (uint64_t)(rect.y1 - rect.y0);
 }
 
+#define TSR_RECT_SIDES 4
+
+/* What is left of `outer` around `inner`, which lies within it: above, to the left, to the right and below. */
+static inline void tsr_rect_margins(struct tsr_rect outer, struct tsr_rect inner,
+                                    struct tsr_rect margins[TSR_RECT_SIDES])
+{
+    margins[0] = (struct tsr_rect){outer.x0, outer.y0, outer.x1, inner.y0};
+    margins[1] = (struct tsr_rect){outer.x0, inner.y0, inner.x0, inner.y1};
+    margins[2] = (struct tsr_rect){inner.x1, inner.y0, outer.x1, inner.y1};
+    margins[3] = (struct tsr_rect){outer.x0, inner.y1, outer.x1, outer.y1};
+}
+
 /* The part of `rect` that a framebuffer can have. */
 static inline struct tsr_rect tsr_rect_from_vulkan(VkRect2D rect, int32_t limit)
 {

@@ -5,7 +5,9 @@
 #define MAX_RUN_SIZE ((size_t)240 << 10)
 #define MAX_RUN_VERTICES 8192
 #define MIN_BATCH_SIZE 256
-#define BATCHES_PER_WORKER 4
+/* A shader can tell where a batch ends, by its subgroups and by how often a vertex runs. So the number of workers has
+ * no say in this. */
+#define BATCHES_PER_DRAW 16
 /* Bounds what one batch adds to the bins, should each of its primitives reach every tile. */
 #define MAX_BATCH_ENTRIES (1 << 20)
 
@@ -47,7 +49,7 @@ static void scan_strips(struct tsr_command *command, uint32_t index_count, struc
 }
 
 bool tsr_measure_draw(struct tsr_command *command, uint32_t index_count, struct tsr_arena *arena,
-                      const struct tsr_grid *grid, uint32_t worker_count)
+                      const struct tsr_grid *grid)
 {
     const struct tsr_draw_setup *setup = command->setup;
     struct tsr_draw_command *draw = &command->draw;
@@ -67,7 +69,7 @@ bool tsr_measure_draw(struct tsr_command *command, uint32_t index_count, struct 
     tsr_add_statistic(draw, TSR_STATISTIC_INPUT_VERTICES, repeats * index_count);
     tsr_add_statistic(draw, TSR_STATISTIC_INPUT_PRIMITIVES, command->size);
 
-    uint64_t size = command->size <= MIN_BATCH_SIZE ? 0 : command->size / worker_count / BATCHES_PER_WORKER;
+    uint64_t size = command->size / BATCHES_PER_DRAW;
     size = TSR_MIN(TSR_CLAMP(size, MIN_BATCH_SIZE, TSR_MAX_BATCH_SIZE), MAX_BATCH_ENTRIES / TSR_MAX(grid->count, 1));
     if (setup->geometry_shader) {
         uint32_t most = setup->geometry_shader->geometry.max_vertices * setup->geometry_shader->geometry.invocations;

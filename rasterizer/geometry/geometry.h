@@ -18,7 +18,7 @@ struct tsr_geometry {
 
 /* Fills in the draw's primitive count and strips, and the command's sizes. False when there is no memory. */
 bool tsr_measure_draw(struct tsr_command *command, uint32_t index_count, struct tsr_arena *arena,
-                      const struct tsr_grid *grid, uint32_t worker_count);
+                      const struct tsr_grid *grid);
 
 /* Bins `count` of the command's primitives. A lack of memory shows in the bins. */
 void tsr_run_geometry(struct tsr_geometry *geometry, struct tsr_command *command, uint64_t sequence, uint64_t first,

@@ -140,8 +140,7 @@ void tsr_pass_draw(struct tsr_renderer *renderer, const struct tsr_draw *draw)
     describe_draw(&command->draw, draw);
     command->pipeline = draw->pipeline;
     command->draw.attributes = commands->attributes;
-    if (!commands->attributes ||
-        !tsr_measure_draw(command, draw->count, &commands->arena, &pass->layout.grid, pass->worker_count))
+    if (!commands->attributes || !tsr_measure_draw(command, draw->count, &commands->arena, &pass->layout.grid))
         tsr_pass_lacks_memory(pass);
     else if (command->size)
         append(commands, command);

@@ -243,11 +243,11 @@ static struct tsr_attribute_source attribute_source(const struct tsr_draw *draw,
     uint64_t first_end = (uint64_t)offset + tsr_format_of(state->attributes[location].format)->block_size;
     if (!buffer->base || buffer->size < first_end)
         return source;
-    /* Generated code forms signed 32-bit offsets. */
-    uint32_t last_start = (uint32_t)TSR_MIN(buffer->size - first_end, INT32_MAX);
+    /* Generated code forms unsigned 32-bit offsets, which reach all of the largest buffer. */
+    uint64_t last_start = TSR_MIN(buffer->size - first_end, UINT32_MAX);
     source.base = buffer->base + offset;
     source.stride = buffer->stride;
-    source.count = buffer->stride ? last_start / buffer->stride + 1 : UINT32_MAX;
+    source.count = buffer->stride ? (uint32_t)TSR_MIN(last_start / buffer->stride + 1, UINT32_MAX) : UINT32_MAX;
     return source;
 }
 

@@ -229,6 +229,7 @@ INLINE int64_t set_up_triangle(struct tsr_primitive *primitive, const struct tsr
     }
     int64_t twice_area = tsr_twice_area(x, y);
     tsr_set_triangle_planes(primitive, vertices, twice_area);
+    primitive->inverse_point_size = 0;
     primitive->id = entry->id;
     primitive->back_facing = setup->is_back[twice_area > 0];
     if (setup->bias.enabled) {

@@ -41,7 +41,7 @@ static struct texels at_sample(struct texels texels, uint32_t sample)
 static struct texels at_part(const struct tsr_tile *tile, struct texels texels, size_t texel_size, struct tsr_rect part)
 {
     texels.base +=
-        (size_t)(part.y0 - tile->rect.y0) * texels.row_pitch + (size_t)(part.x0 - tile->rect.x0) * texel_size;
+        (part.y0 - tile->rect.y0) * (ptrdiff_t)texels.row_pitch + (part.x0 - tile->rect.x0) * (ptrdiff_t)texel_size;
     return texels;
 }
 
@@ -64,6 +64,13 @@ static void fill(const struct tsr_pass_plane *plane, struct texels target, uint3
 {
     for (uint32_t sample = 0; sample < samples; sample++)
         run(plane->fill, at_sample(target, sample), (struct texels){.base = (uint8_t *)texel}, rect);
+}
+
+/* Fills every sample of a resident plane. */
+static void fill_part(const struct tsr_tile *tile, uint32_t index, const uint8_t *texel, struct tsr_rect part)
+{
+    const struct tsr_pass_plane *plane = &tile->layout->planes[index];
+    fill(plane, at_part(tile, in_memory(tile, index), plane->texel_size, part), plane->surface.samples, texel, part);
 }
 
 static void copy(const struct tsr_pass_plane *plane, struct texels target, struct texels source, struct tsr_rect rect)
@@ -170,15 +177,28 @@ struct tsr_tile_plane tsr_tile_acquire(struct tsr_tile *tile, uint32_t index, bo
     return (struct tsr_tile_plane){tile->memory + plane->texels, flags_of(tile, index)};
 }
 
+void tsr_tile_fill_margins(struct tsr_tile *tile, uint32_t index)
+{
+    const struct tsr_pass_plane *plane = &tile->layout->planes[index];
+    const struct tsr_rect stamps = stamp_rect(tile);
+    const struct tsr_rect whole = {tile->x + stamps.x0 * TSR_STAMP_WIDTH, tile->y + stamps.y0 * TSR_STAMP_HEIGHT,
+                                   tile->x + stamps.x1 * TSR_STAMP_WIDTH, tile->y + stamps.y1 * TSR_STAMP_HEIGHT};
+    struct tsr_rect margins[TSR_RECT_SIDES];
+    tsr_rect_margins(whole, tile->rect, margins);
+    for (uint32_t i = 0; i < TSR_RECT_SIDES; i++) {
+        if (!tsr_rect_is_empty(margins[i]))
+            fill_part(tile, index, plane->clear, margins[i]);
+    }
+}
+
 void tsr_tile_clear(struct tsr_tile *tile, uint32_t index, const uint8_t *texel, struct tsr_rect rect)
 {
     if (tsr_rect_contains(rect, tile->rect)) {
         tile->planes[index] = (struct tsr_plane_state){.place = TSR_CLEARED, .is_dirty = true, .clear = texel};
         return;
     }
-    const struct tsr_pass_plane *plane = &tile->layout->planes[index];
     tsr_tile_acquire(tile, index, true);
-    fill(plane, at_part(tile, in_memory(tile, index), plane->texel_size, rect), plane->surface.samples, texel, rect);
+    fill_part(tile, index, texel, rect);
     tile->planes[index].is_dirty = true;
 }
 

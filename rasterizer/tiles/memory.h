@@ -30,6 +30,9 @@ static inline void tsr_tile_forget(struct tsr_tile *tile, uint32_t plane)
 void tsr_tile_clear(struct tsr_tile *tile, uint32_t plane, const uint8_t *texel, struct tsr_rect rect);
 /* Makes the plane resident. Without `every_sample`, a stamp whose flag is clear has sample 0 only. */
 struct tsr_tile_plane tsr_tile_acquire(struct tsr_tile *tile, uint32_t plane, bool every_sample);
+/* Helper invocations read whole stamps of an input attachment. This gives a value to the texels of a resident plane
+ * that share a stamp with `rect` and lie outside it, where an earlier tile's would be. */
+void tsr_tile_fill_margins(struct tsr_tile *tile, uint32_t plane);
 /* Brings the image up to date. */
 void tsr_tile_store(struct tsr_tile *tile, uint32_t plane);
 void tsr_tile_expand(struct tsr_tile *tile, const struct tsr_resolve *expand);

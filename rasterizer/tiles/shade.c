@@ -48,6 +48,8 @@ static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup
         bool every_sample = target->target >= TSR_TARGET_DEPTH ||
                             tile->layout->planes[target->plane].surface.samples != setup->samples.count;
         shading->job.targets[target->target] = tsr_tile_acquire(tile, target->plane, every_sample);
+        if (target->target >= TSR_TARGET_INPUT)
+            tsr_tile_fill_margins(tile, target->plane);
         tile->planes[target->plane].is_dirty |= target->is_written;
     }
     shading->job.constants = &setup->constants;

@@ -193,10 +193,10 @@ void tsr_visit_tile(struct tsr_visitor *visitor, const struct tsr_visit *visit, 
     if (!visitor->reader_count || 4 * tsr_rect_pixels(touched) > 3 * tsr_rect_pixels(whole))
         touched = whole;
     visit_rect(visitor, touched);
-    visit_rect(visitor, (struct tsr_rect){whole.x0, whole.y0, whole.x1, touched.y0});
-    visit_rect(visitor, (struct tsr_rect){whole.x0, touched.y0, touched.x0, touched.y1});
-    visit_rect(visitor, (struct tsr_rect){touched.x1, touched.y0, whole.x1, touched.y1});
-    visit_rect(visitor, (struct tsr_rect){whole.x0, touched.y1, whole.x1, whole.y1});
+    struct tsr_rect margins[TSR_RECT_SIDES];
+    tsr_rect_margins(whole, touched, margins);
+    for (uint32_t i = 0; i < TSR_RECT_SIDES; i++)
+        visit_rect(visitor, margins[i]);
 }
 
 bool tsr_plan_needs_no_tiles(const struct tsr_plan *plan)

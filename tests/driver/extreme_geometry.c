@@ -1,4 +1,4 @@
-/* NaN, infinite and huge vertices, empty areas and the largest framebuffer are harmless. */
+/* NaN, infinite and huge vertices, empty areas, the largest framebuffer and the largest vertex buffers. */
 #include "tests/support/gpu.h"
 
 #include "tests/shaders/constant_red.frag.h"
@@ -11,8 +11,9 @@
 static const VkClearColorValue clear = {{0}}, black = {{0, 0, 0, 1}}, green = {{0, 1, 0, 1}};
 static const struct gpu_subresource first = {0};
 
-static void draw_positions(struct gpu *gpu, const struct gpu_pass *pass, VkPrimitiveTopology topology,
-                           VkPolygonMode mode, bool clamps_depth, const void *positions, uint32_t count)
+/* The pipeline takes four floats of position from binding 0. */
+static void bind_positions_pipeline(struct gpu *gpu, const struct gpu_pass *pass, VkPrimitiveTopology topology,
+                                    VkPolygonMode mode, bool clamps_depth)
 {
     struct gpu_graphics_state state;
     gpu_graphics_defaults(&state, pass);
@@ -27,6 +28,12 @@ static void draw_positions(struct gpu *gpu, const struct gpu_pass *pass, VkPrimi
     state.vertex_input.pVertexAttributeDescriptions =
         &(VkVertexInputAttributeDescription){.format = VK_FORMAT_R32G32B32A32_SFLOAT};
     gpu_bind(gpu, gpu_graphics(gpu, &state), NULL, 0);
+}
+
+static void draw_positions(struct gpu *gpu, const struct gpu_pass *pass, VkPrimitiveTopology topology,
+                           VkPolygonMode mode, bool clamps_depth, const void *positions, uint32_t count)
+{
+    bind_positions_pipeline(gpu, pass, topology, mode, clamps_depth);
     vkCmdBindVertexBuffers(gpu->commands, 0, 1, &(VkBuffer){gpu_buffer(gpu, positions, count * 16).handle},
                            &(VkDeviceSize){0});
     vkCmdDraw(gpu->commands, count, 1, 0, 0);
@@ -156,6 +163,43 @@ static void the_largest_framebuffer(void **state)
     gpu_release(gpu);
 }
 
+/* Unlike gpu_buffer, this touches none of the buffer's pages. */
+static struct gpu_buffer untouched_vertex_buffer(struct gpu *gpu, VkDeviceSize size)
+{
+    struct gpu_buffer buffer;
+    const VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size,
+                                     .usage = VK_BUFFER_USAGE_VERTEX_BUFFER_BIT};
+    assert_vk(vkCreateBuffer(gpu->device, &info, NULL, &buffer.handle));
+    gpu_own(gpu, VK_OBJECT_TYPE_BUFFER, buffer.handle);
+    const VkMemoryAllocateInfo allocation = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, .allocationSize = size};
+    if (vkAllocateMemory(gpu->device, &allocation, NULL, &buffer.memory) == VK_ERROR_OUT_OF_DEVICE_MEMORY)
+        skip();
+    gpu_own(gpu, VK_OBJECT_TYPE_DEVICE_MEMORY, buffer.memory);
+    assert_vk(vkBindBufferMemory(gpu->device, buffer.handle, buffer.memory, 0));
+    assert_vk(vkMapMemory(gpu->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.data));
+    return buffer;
+}
+
+static void vertices_are_fetched_from_beyond_two_gibibytes(TSR_UNUSED void **state)
+{
+    const float cover[][4] = {{-1, -1, 0, 1}, {3, -1, 0, 1}, {-1, 3, 0, 1}};
+    const VkDeviceSize offset = (VkDeviceSize)2 << 30;
+    const char *const tiers[] = {"TESSERA_TIER=quick", "TESSERA_TIER=optimized"};
+    for (size_t i = 0; i < TSR_COUNT_OF(tiers); i++) {
+        struct gpu *gpu = gpu_open(&(struct gpu_options){.settings = tiers[i]});
+        const struct gpu_buffer buffer = untouched_vertex_buffer(gpu, offset + 4096);
+        memcpy((char *)buffer.data + offset, cover, sizeof cover);
+        struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){.width = 8, .height = 8});
+        struct gpu_pass *pass = begin_clear(gpu, image);
+        bind_positions_pipeline(gpu, pass, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, VK_POLYGON_MODE_FILL, false);
+        vkCmdBindVertexBuffers(gpu->commands, 0, 1, &buffer.handle, &(VkDeviceSize){0});
+        vkCmdDraw(gpu->commands, 3, 1, (uint32_t)(offset / sizeof *cover), 0);
+        gpu_end(gpu, pass);
+        gpu_expect_all(gpu, image, first, black);
+        gpu_close(gpu);
+    }
+}
+
 /* Newer rules forbid an empty render area, and the layer would stop the call. */
 static int open_without_validation(void **state)
 {
@@ -170,6 +214,7 @@ int main(void)
         cmocka_unit_test(a_huge_triangle_covers_everything),
         cmocka_unit_test(empty_areas_change_nothing),
         cmocka_unit_test(the_largest_framebuffer),
+        cmocka_unit_test(vertices_are_fetched_from_beyond_two_gibibytes),
     };
     return cmocka_run_group_tests(tests, open_without_validation, gpu_teardown);
 }
