@@ -282,13 +282,13 @@ INLINE struct tsr_stamp *cover_triangle(const struct tsr_coverage_job *job, uint
     return cover_small(&edges, &job->setup->samples, 1, walk, primitive, stamp);
 }
 
-INLINE struct tsr_stamp *cover_primitives(const struct tsr_coverage_job *given, uint32_t sample_count,
-                                          struct tsr_bin_reader *bin, struct tsr_stamp_batch *batch)
+INLINE void cover_primitives(const struct tsr_coverage_job *given, uint32_t sample_count, struct tsr_bin_reader *bin,
+                             struct tsr_stamp_batch *batch)
 {
     const struct tsr_coverage_job job = *given;
     struct tsr_bin_reader reader = *bin;
-    struct tsr_stamp *stamp = batch->stamps;
-    struct tsr_primitive *primitive = batch->primitives;
+    struct tsr_stamp *stamp = batch->stamps + batch->stamp_count;
+    struct tsr_primitive *primitive = batch->primitives + batch->primitive_count;
     do {
         const union tsr_entry *entry = reader.entry;
         tsr_bin_advance(&reader);
@@ -303,14 +303,19 @@ INLINE struct tsr_stamp *cover_primitives(const struct tsr_coverage_job *given, 
     } while (tsr_bin_has_primitive(&reader) && stamp < batch->stamps + TSR_BATCH_STAMPS &&
              primitive < batch->primitives + TSR_BATCH_PRIMITIVES);
     *bin = reader;
-    return stamp;
+    batch->stamp_count = (uint32_t)(stamp - batch->stamps);
+    batch->primitive_count = (uint32_t)(primitive - batch->primitives);
 }
 
-struct tsr_stamp *tsr_cover_primitives(const struct tsr_coverage_job *job, struct tsr_bin_reader *reader,
-                                       struct tsr_stamp_batch *batch)
+/* The common sample counts get code of their own. */
+void tsr_cover_primitives(const struct tsr_coverage_job *job, struct tsr_bin_reader *reader,
+                          struct tsr_stamp_batch *batch)
 {
     uint32_t count = job->setup->samples.count;
     if (count == 1)
-        return cover_primitives(job, 1, reader, batch);
-    return count == 4 ? cover_primitives(job, 4, reader, batch) : cover_primitives(job, count, reader, batch);
+        cover_primitives(job, 1, reader, batch);
+    else if (count == 4)
+        cover_primitives(job, 4, reader, batch);
+    else
+        cover_primitives(job, count, reader, batch);
 }

@@ -60,17 +60,6 @@ static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup
     shading->bound = setup;
 }
 
-static void shade_stamps(struct tsr_shading *shading, const struct tsr_stamp *end)
-{
-    const struct tsr_command *command = shading->command;
-    if (end == shading->batch.stamps)
-        return;
-    if (shading->bound != command->setup)
-        bind_planes(shading, command->setup);
-    shading->job.stamps_size = (uint64_t)(end - shading->batch.stamps) * sizeof *end;
-    ((tsr_fragment_function *)*command->draw.stages[TSR_STAGE_FRAGMENT].entry)(&shading->job);
-}
-
 static uint64_t take_sum(uint32_t counters[TSR_LANES])
 {
     uint64_t sum = 0;
@@ -89,7 +78,21 @@ static void report_counts(struct tsr_fragment_job *job, const struct tsr_draw_co
     tsr_add_statistic(draw, TSR_STATISTIC_FRAGMENT_INVOCATIONS, take_sum(job->invocations));
 }
 
-void tsr_shade(struct tsr_shading *shading, const struct tsr_marker *marker, struct tsr_bin_reader *reader)
+/* Runs the fragment routine on the batch, and empties it. */
+static void shade_batch(struct tsr_shading *shading)
+{
+    const struct tsr_command *command = shading->command;
+    struct tsr_stamp_batch *batch = &shading->batch;
+    if (shading->bound != command->setup)
+        bind_planes(shading, command->setup);
+    shading->job.stamps_size = batch->stamp_count * sizeof(struct tsr_stamp);
+    ((tsr_fragment_function *)*command->draw.stages[TSR_STAGE_FRAGMENT].entry)(&shading->job);
+    if (command->setup->counts)
+        report_counts(&shading->job, &command->draw);
+    batch->stamp_count = batch->primitive_count = 0;
+}
+
+void tsr_shading_begin(struct tsr_shading *shading, const struct tsr_marker *marker)
 {
     const struct tsr_command *command = shading->command = marker->command;
     const struct tsr_draw_setup *setup = command->setup;
@@ -100,10 +103,21 @@ void tsr_shade(struct tsr_shading *shading, const struct tsr_marker *marker, str
     job->viewport_index = marker->viewport;
     job->min_depth = setup->viewports[marker->viewport].min_depth;
     job->max_depth = setup->viewports[marker->viewport].max_depth;
+    shading->batch.stamp_count = shading->batch.primitive_count = 0;
+}
 
-    const struct tsr_coverage_job coverage = {setup, shading->tile->x, shading->tile->y};
-    while (tsr_bin_has_primitive(reader))
-        shade_stamps(shading, tsr_cover_primitives(&coverage, reader, &shading->batch));
-    if (setup->counts)
-        report_counts(job, &command->draw);
+void tsr_shading_add(struct tsr_shading *shading, struct tsr_bin_reader *reader)
+{
+    const struct tsr_coverage_job coverage = {shading->command->setup, shading->tile->x, shading->tile->y};
+    while (tsr_bin_has_primitive(reader)) {
+        tsr_cover_primitives(&coverage, reader, &shading->batch);
+        if (tsr_batch_is_full(&shading->batch))
+            shade_batch(shading);
+    }
+}
+
+void tsr_shading_end(struct tsr_shading *shading)
+{
+    if (shading->batch.stamp_count)
+        shade_batch(shading);
 }

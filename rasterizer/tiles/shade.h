@@ -14,5 +14,8 @@ struct tsr_shading {
     struct tsr_stamp_batch batch;
 };
 
-/* Draws the primitives up to the reader's next marker. */
-void tsr_shade(struct tsr_shading *shading, const struct tsr_marker *marker, struct tsr_bin_reader *reader);
+/* Starts on a marker's draw, layer and viewport. Tile memory is up to date only after tsr_shading_end. */
+void tsr_shading_begin(struct tsr_shading *shading, const struct tsr_marker *marker);
+/* Takes the primitives up to the reader's next marker. */
+void tsr_shading_add(struct tsr_shading *shading, struct tsr_bin_reader *reader);
+void tsr_shading_end(struct tsr_shading *shading);

@@ -116,8 +116,11 @@ static void run_clear(struct tsr_visitor *visitor, const struct tsr_clear_comman
         observer->clear(observer, clear->plane, tile->layer, rect);
 }
 
-static struct tsr_bin_reader *earliest_reader(const struct tsr_visitor *visitor)
+/* The reader whose marker comes next in API order. NULL at the end, and once the work is cancelled. */
+static struct tsr_bin_reader *next_reader(const struct tsr_visitor *visitor)
 {
+    if (atomic_load_explicit(visitor->shading.job.thread->cancelled, memory_order_relaxed))
+        return NULL;
     struct tsr_bin_reader *earliest = NULL;
     for (struct tsr_bin_reader *reader = visitor->readers; reader < visitor->readers + visitor->reader_count;
          reader++) {
@@ -127,23 +130,51 @@ static struct tsr_bin_reader *earliest_reader(const struct tsr_visitor *visitor)
     return earliest;
 }
 
+/* Passes over the reader's marker and its entries, and gives the next reader. */
+static struct tsr_bin_reader *skip_marker(const struct tsr_visitor *visitor, struct tsr_bin_reader *reader)
+{
+    do
+        tsr_bin_advance(reader);
+    while (tsr_bin_has_primitive(reader));
+    return next_reader(visitor);
+}
+
+static bool continues_draw(const struct tsr_marker *first, const struct tsr_marker *next)
+{
+    return next->command == first->command && next->layer == first->layer && next->viewport == first->viewport;
+}
+
+/* Draws from the reader's marker on, and gives the next reader. What different batches of geometry have added to one
+ * draw is shaded together, so that the fragment routine can leave out what a later one hides. */
+static struct tsr_bin_reader *run_draw(struct tsr_visitor *visitor, struct tsr_bin_reader *reader)
+{
+    const struct tsr_marker *first = &reader->entry->marker;
+    tsr_shading_begin(&visitor->shading, first);
+    do {
+        tsr_bin_advance(reader);
+        tsr_shading_add(&visitor->shading, reader);
+        reader = next_reader(visitor);
+    } while (reader && continues_draw(first, &reader->entry->marker));
+    tsr_shading_end(&visitor->shading);
+    tsr_note_interruption(visitor->shading.job.thread, first->command->pipeline);
+    return reader;
+}
+
 static void run_bins(struct tsr_visitor *visitor)
 {
-    const atomic_uint *cancelled = visitor->shading.job.thread->cancelled;
-    struct tsr_bin_reader *reader;
-    while ((reader = earliest_reader(visitor)) && !atomic_load_explicit(cancelled, memory_order_relaxed)) {
+    for (struct tsr_bin_reader *reader = next_reader(visitor); reader;) {
         const struct tsr_marker *marker = &reader->entry->marker;
-        tsr_bin_advance(reader);
-        if (reaches_layer(marker, visitor->tile.layer)) {
-            advance(visitor, tsr_step_within(marker->command->subpass));
-            if (marker->command->setup)
-                tsr_shade(&visitor->shading, marker, reader);
-            else
-                run_clear(visitor, &marker->command->clear);
-            tsr_note_interruption(visitor->shading.job.thread, marker->command->pipeline);
+        if (!reaches_layer(marker, visitor->tile.layer)) {
+            reader = skip_marker(visitor, reader);
+            continue;
         }
-        while (tsr_bin_has_primitive(reader))
-            tsr_bin_advance(reader);
+        advance(visitor, tsr_step_within(marker->command->subpass));
+        if (marker->command->setup) {
+            reader = run_draw(visitor, reader);
+        } else {
+            run_clear(visitor, &marker->command->clear);
+            reader = skip_marker(visitor, reader);
+        }
     }
     visitor->reader_count = 0;
 }
