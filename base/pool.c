@@ -1,5 +1,6 @@
 #include "base/pool.h"
 
+#include "base/reserve.h"
 #include "base/thread.h"
 #include "base/util.h"
 
@@ -73,6 +74,7 @@ static void *work(void *argument)
     struct tsr_pool *pool = worker->pool;
     uint32_t seen = 0;
     tsr_float_mode_enter();
+    tsr_reserve_allow(true);
 
     for (;;) {
         pthread_mutex_lock(&pool->mutex);

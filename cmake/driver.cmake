@@ -12,6 +12,11 @@ target_link_options(vulkan_tessera PRIVATE
     LINKER:-z,nodelete # LLVM's global state outlives every device, so each unloading would leak a copy of it.
     $<$<CONFIG:Release>:LINKER:-z,defs>)
 
+# See base/allocation_retries.c.
+set(TSR_RETRIED_FUNCTIONS malloc calloc realloc aligned_alloc mmap)
+list(TRANSFORM TSR_RETRIED_FUNCTIONS PREPEND LINKER:--wrap= OUTPUT_VARIABLE TSR_RETRY_OPTIONS)
+target_link_options(vulkan_tessera PRIVATE ${TSR_RETRY_OPTIONS})
+
 # Most of the time to load goes to reading LLVM's relocations.
 check_linker_flag(C LINKER:--fatal-warnings,-z,pack-relative-relocs TSR_PACKED_RELOCATIONS)
 if(TSR_PACKED_RELOCATIONS)

@@ -1,6 +1,7 @@
 #include "icd/queue.h"
 
 #include "base/message.h"
+#include "base/reserve.h"
 #include "base/thread.h"
 #include "icd/command_buffer.h"
 
@@ -30,7 +31,7 @@ struct tsr_queue {
     uint64_t deadline; /* of the commands that are running, under TESSERA_TIMEOUT */
     pthread_cond_t work_ready, deadline_set;
     pthread_t thread, watchdog;
-    bool has_thread, has_watchdog;
+    bool has_thread, has_watchdog, uses_reserve;
     pthread_t last_caller;
     struct stack caller_stack;
 };
@@ -77,7 +78,9 @@ static void execute(struct tsr_queue *queue, const struct tsr_batch *batch)
     struct tsr_device *device = queue->base.device;
     if (batch->command_buffer_count && !device->lost) {
         uint32_t float_mode = tsr_float_mode_enter();
+        bool was_allowed = tsr_reserve_allow(true);
         VkResult result = tsr_execute(queue->executor, batch->command_buffers, batch->command_buffer_count);
+        tsr_reserve_allow(was_allowed);
         tsr_float_mode_leave(float_mode);
         if (queue->expired)
             name_interrupted_pipelines(device->renderer);
@@ -269,7 +272,9 @@ VkResult tsr_queue_create(struct tsr_device *device, struct tsr_queue **created)
     tsr_condition_init(&queue->work_ready);
     tsr_condition_init(&queue->deadline_set);
 
-    VkResult result = tsr_executor_create(device, device->renderer, &queue->executor);
+    queue->uses_reserve = tsr_reserve_add_user();
+    VkResult result = queue->uses_reserve ? tsr_executor_create(device, device->renderer, &queue->executor)
+                                          : VK_ERROR_OUT_OF_HOST_MEMORY;
     if (result == VK_SUCCESS)
         result = start_threads(queue);
     if (result == VK_SUCCESS)
@@ -296,6 +301,8 @@ void tsr_queue_destroy(struct tsr_queue *queue)
 
     if (queue->executor)
         tsr_executor_destroy(queue->executor);
+    if (queue->uses_reserve)
+        tsr_reserve_remove_user();
     pthread_cond_destroy(&queue->deadline_set);
     pthread_cond_destroy(&queue->work_ready);
     tsr_object_destroy(queue, NULL);

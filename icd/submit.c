@@ -1,9 +1,15 @@
 /* Turns both forms of vkQueueSubmit into submissions. */
+#include "base/reserve.h"
 #include "icd/queue.h"
 
 struct tsr_submission *tsr_submission_create(struct tsr_device *device, uint32_t batch_count, size_t semaphore_count,
                                              size_t command_buffer_count)
 {
+    /* The last moment at which a lack of memory need not lose the device. */
+    if (!tsr_reserve_refill()) {
+        tsr_error(device, VK_ERROR_OUT_OF_HOST_MEMORY, "too little memory is left to run a submission");
+        return NULL;
+    }
     size_t size = sizeof(struct tsr_submission) + batch_count * sizeof(struct tsr_batch) +
                   semaphore_count * sizeof(struct tsr_semaphore_value) + command_buffer_count * sizeof(VkCommandBuffer);
     struct tsr_submission *submission = tsr_host_alloc(device->allocator, size, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);

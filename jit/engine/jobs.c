@@ -1,4 +1,5 @@
 /* Runs each compilation once: on a background thread, or on the first thread that cannot go on without it. */
+#include "base/reserve.h"
 #include "base/thread.h"
 #include "base/util.h"
 #include "jit/engine/internal.h"
@@ -11,8 +12,19 @@ static void publish(struct tsr_routine *routine, const struct tsr_code *code)
     routine->is_optimized = code->tier == TSR_OPTIMIZED;
 }
 
+/* LLVM ends the process if an allocation fails. So what can wait compiles only while the reserve is there for it. */
+static VkResult compile(struct tsr_job *job, enum tsr_tier tier, bool can_wait)
+{
+    if (can_wait && !tsr_reserve_refill())
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    bool was_allowed = tsr_reserve_allow(true);
+    VkResult result = tsr_routine_compile(job->routine, tier, &job->code);
+    tsr_reserve_allow(was_allowed);
+    return result;
+}
+
 /* Called with the lock held, which it lets go of while it compiles. */
-static void run(struct tsr_job *job)
+static void run(struct tsr_job *job, bool is_awaited)
 {
     struct tsr_routine *routine = job->routine;
     struct tsr_jit *jit = routine->jit;
@@ -24,7 +36,7 @@ static void run(struct tsr_job *job)
         pthread_cond_wait(&jit->job_done, &jit->lock);
     if (!routine->is_optimized) {
         pthread_mutex_unlock(&jit->lock);
-        VkResult result = tsr_routine_compile(routine, tier, &job->code);
+        VkResult result = compile(job, tier, !is_awaited || routine->entry);
         pthread_mutex_lock(&jit->lock);
         job->result = result;
         if (result == VK_SUCCESS)
@@ -35,11 +47,11 @@ static void run(struct tsr_job *job)
     pthread_cond_broadcast(&jit->job_done);
 }
 
-static void run_queued(struct tsr_job *job)
+static void run_queued(struct tsr_job *job, bool is_awaited)
 {
     tsr_link_remove(&job->link);
     job->routine->jit->queued_jobs--;
-    run(job);
+    run(job, is_awaited);
     tsr_routine_release_locked(job->routine);
 }
 
@@ -58,7 +70,7 @@ static void *compile_thread(void *context)
     while (!jit->is_stopping) {
         struct tsr_job *job = first_queued(jit);
         if (job) {
-            run_queued(job);
+            run_queued(job, false);
             continue;
         }
         jit->waiting_threads++;
@@ -99,9 +111,9 @@ VkResult tsr_job_finish(struct tsr_job *job)
     while (job->state == TSR_JOB_RUNNING)
         pthread_cond_wait(&jit->job_done, &jit->lock);
     if (job->state == TSR_JOB_QUEUED)
-        run_queued(job);
+        run_queued(job, true);
     else if (job->state == TSR_JOB_IDLE)
-        run(job);
+        run(job, true);
     VkResult result = job->result;
     pthread_mutex_unlock(&jit->lock);
     return result;

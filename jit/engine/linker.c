@@ -1,6 +1,7 @@
 #include "jit/engine/linker.h"
 
 #include "base/message.h"
+#include "base/reserve.h"
 #include "jit/runtime.h"
 
 #include <llvm-c/Core.h>
@@ -13,8 +14,10 @@ void tsr_linker_init(struct tsr_linker *linker)
 
 void tsr_linker_finish(struct tsr_linker *linker)
 {
+    bool was_allowed = tsr_reserve_allow(true);
     if (linker->orc)
         LLVMConsumeError(LLVMOrcDisposeLLJIT(linker->orc));
+    tsr_reserve_allow(was_allowed);
     pthread_mutex_destroy(&linker->lock);
 }
 
@@ -104,7 +107,9 @@ void tsr_linker_remove(struct tsr_linker *linker, struct tsr_linked_code *code)
 {
     if (!code->tracker)
         return;
+    bool was_allowed = tsr_reserve_allow(true); /* ORC allocates even to free. */
     pthread_mutex_lock(&linker->lock);
     remove_locked(linker, code);
     pthread_mutex_unlock(&linker->lock);
+    tsr_reserve_allow(was_allowed);
 }

@@ -60,6 +60,7 @@ static bool must_repeat(struct application *app, VkResult result, const char *ca
     if (!fits || fault == FAULT_NONE || app->outcome != OUTCOME_UNDISTURBED)
         fail_msg("%s gave %d", call, result);
     app->outcome = OUTCOME_RECOVERED;
+    fault_end_shortage();
     return true;
 }
 

@@ -8,14 +8,26 @@
 
 #define EXPORT __attribute__((visibility("default")))
 
+/* No object of the application is this large, so only the driver's reserve ends a shortage. */
+#define RELIEVING_SIZE ((size_t)16 << 20)
+
 static atomic_int requests_left, live_count;
 static _Atomic enum fault happened;
+static _Atomic enum shortage shortage_kind;
+static atomic_bool is_short;
 
-void fault_arm(uint32_t number)
+void fault_arm(uint32_t number, enum shortage shortage)
 {
     requests_left = (int)number;
     live_count = 0;
     happened = FAULT_NONE;
+    shortage_kind = shortage;
+    is_short = false;
+}
+
+void fault_end_shortage(void)
+{
+    is_short = false;
 }
 
 enum fault fault_that_happened(void)
@@ -30,9 +42,12 @@ uint32_t fault_live_count(void)
 
 static bool refuses(enum fault kind)
 {
-    if (requests_left-- != 0)
+    if (requests_left-- == 0) {
+        happened = kind;
+        is_short = kind == FAULT_C_LIBRARY;
+    } else if (!is_short || kind != FAULT_C_LIBRARY) {
         return false;
-    happened = kind;
+    }
     errno = ENOMEM;
     return true;
 }
@@ -65,12 +80,6 @@ EXPORT void *faulty_aligned_alloc(size_t alignment, size_t size)
     return refuses(FAULT_C_LIBRARY) ? NULL : counted(aligned_alloc(alignment, size));
 }
 
-EXPORT int faulty_posix_memalign(void **memory, size_t alignment, size_t size)
-{
-    *memory = faulty_aligned_alloc(alignment, tsr_align(size, alignment));
-    return *memory ? 0 : ENOMEM;
-}
-
 EXPORT char *faulty_strdup(const char *text)
 {
     return refuses(FAULT_C_LIBRARY) ? NULL : counted(strdup(text));
@@ -94,6 +103,8 @@ EXPORT void *faulty_mmap(void *address, size_t size, int protection, int flags, 
 EXPORT int faulty_munmap(void *memory, size_t size)
 {
     live_count -= (int)tsr_divide_up(size, 4096);
+    if (size >= RELIEVING_SIZE && shortage_kind == SHORTAGE_WITHIN_RESERVE)
+        is_short = false;
     return munmap(memory, size);
 }
 

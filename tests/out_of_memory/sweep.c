@@ -4,17 +4,19 @@
 
 #include <stdlib.h>
 
-static void sweep(const VkAllocationCallbacks *allocator, const char *threads)
+static void sweep(const VkAllocationCallbacks *allocator, const char *threads, enum shortage shortage)
 {
     setenv("TESSERA_THREADS", threads, 1);
     uint32_t outcomes[OUTCOME_COUNT] = {0}, callbacks = 0, number = 0;
     for (;; number++) {
-        fault_arm(number);
+        fault_arm(number, shortage);
         enum outcome outcome = run_application(allocator);
         if (fault_live_count())
             fail_msg("the failure of request %u leaks %d allocations", number, (int)fault_live_count());
         if (fault_that_happened() == FAULT_NONE)
             break;
+        if (outcome == OUTCOME_DEVICE_LOST && shortage == SHORTAGE_WITHIN_RESERVE)
+            fail_msg("the failure of request %u loses the device", number);
         outcomes[outcome]++;
         callbacks += fault_that_happened() == FAULT_CALLBACK;
     }
@@ -27,12 +29,18 @@ static void sweep(const VkAllocationCallbacks *allocator, const char *threads)
 
 static void with_callbacks_on_one_thread(TSR_UNUSED void **state)
 {
-    sweep(&faulty_callbacks, "1");
+    sweep(&faulty_callbacks, "1", SHORTAGE_WITHIN_RESERVE);
 }
 
 static void without_callbacks_on_three_threads(TSR_UNUSED void **state)
 {
-    sweep(NULL, "3");
+    sweep(NULL, "3", SHORTAGE_WITHIN_RESERVE);
+}
+
+/* The device may be lost, but nothing crashes or leaks. */
+static void when_the_reserve_is_not_enough(TSR_UNUSED void **state)
+{
+    sweep(NULL, "3", SHORTAGE_BEYOND_RESERVE);
 }
 
 int main(void)
@@ -42,6 +50,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(with_callbacks_on_one_thread),
         cmocka_unit_test(without_callbacks_on_three_threads),
+        cmocka_unit_test(when_the_reserve_is_not_enough),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
