@@ -21,6 +21,7 @@ const struct tsr_runtime_symbol tsr_runtime_symbols[] = {
     SYMBOL(fmodf),
     SYMBOL(fmod),
     /* For tsr_call_runtime */
+    SYMBOL(tsr_fma_four_floats),
     SYMBOL(tsr_read_blocks),
     SYMBOL(tsr_sample_ycbcr),
 };

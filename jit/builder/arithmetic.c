@@ -66,15 +66,6 @@ tsr_value tsr_udiv(struct tsr_builder *b, tsr_value x, tsr_value y)
     return binary(b, LLVMUDiv, LLVMFDiv, x, y);
 }
 
-/* Without the instruction, LLVM calls the C library's fma, which rounds once too. */
-tsr_value tsr_fma(struct tsr_builder *b, tsr_value x, tsr_value y, tsr_value addend)
-{
-    match_shapes(b, &x, &y);
-    match_shapes(b, &x, &addend);
-    match_shapes(b, &x, &y);
-    return overloaded(b, "llvm.fma", (tsr_value[]){x, y, addend}, 3);
-}
-
 tsr_value tsr_neg(struct tsr_builder *b, tsr_value x)
 {
     return tsr_is_float(x) ? LLVMBuildFNeg(b->ir, x, "") : LLVMBuildNeg(b->ir, x, "");
