@@ -30,7 +30,9 @@ struct tsr_texture_key {
     struct tsr_sampler_state sampler;
     uint8_t has_view, has_sampler;
     uint8_t is_observed; /* a view of it has an observer */
+    uint8_t unused[3];
 };
+_Static_assert(sizeof(struct tsr_texture_key) == offsetof(struct tsr_texture_key, unused) + 3, "a key has padding");
 
 /* The texels that one step of an image instruction touched. Levels and layers count from the view's first. */
 struct tsr_texel_access {

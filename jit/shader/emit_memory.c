@@ -275,7 +275,21 @@ tsr_value tsr_emit_atomic(struct tsr_shader_emitter *e, const struct tsr_node *n
     return tsr_get(b, result);
 }
 
-/* An index past the binding's end gives a null descriptor, or the first where the code counts on its state. */
+/* An index past the binding's end gives a null descriptor. For images and samplers it gives the first instead, if that
+ * is sure to be alive: a variant counts on their state, and the general routine must agree with it. */
+static tsr_value descriptor_past_the_end(struct tsr_shader_emitter *e, uint64_t resource, tsr_value binding,
+                                         tsr_value first, tsr_value count)
+{
+    struct tsr_builder *b = e->b;
+    tsr_value null = tsr_as_address(b, zeros(b));
+    if (e->info->resources[resource].kind == TSR_RESOURCE_BUFFER)
+        return null;
+    tsr_value may_dangle = TSR_LOAD_FIELD(b, b->i8, binding, struct tsr_binding, may_dangle);
+    tsr_value has_first =
+        tsr_and(b, tsr_eq(b, may_dangle, tsr_int_like(may_dangle, 0)), tsr_ne(b, count, tsr_int(b, 0)));
+    return tsr_select(b, has_first, first, null);
+}
+
 tsr_value tsr_emit_descriptor(struct tsr_shader_emitter *e, const struct tsr_node *node)
 {
     struct tsr_builder *b = e->b;
@@ -285,9 +299,8 @@ tsr_value tsr_emit_descriptor(struct tsr_shader_emitter *e, const struct tsr_nod
     if (!e->info->resources[node->immediate].is_array)
         return first;
     tsr_value index = tsr_value_of(e, node->operands[0]);
-    tsr_value exists = tsr_ult(b, index, TSR_LOAD_FIELD(b, b->i32, binding, struct tsr_binding, count));
+    tsr_value count = TSR_LOAD_FIELD(b, b->i32, binding, struct tsr_binding, count);
     tsr_value offset = tsr_uresize(b, tsr_mul(b, index, tsr_int(b, sizeof(union tsr_descriptor))), b->i64);
-    const struct tsr_texture_key *key = e->call->texture_keys ? &e->call->texture_keys[node->immediate] : NULL;
-    bool is_specialized = key && (key->has_view || key->has_sampler);
-    return tsr_select(b, exists, tsr_add(b, first, offset), is_specialized ? first : tsr_as_address(b, zeros(b)));
+    tsr_value otherwise = descriptor_past_the_end(e, node->immediate, binding, first, count);
+    return tsr_select(b, tsr_ult(b, index, count), tsr_add(b, first, offset), otherwise);
 }

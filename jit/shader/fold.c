@@ -12,6 +12,11 @@ static int64_t signed_value(const struct tsr_node *constant)
     return (int64_t)((constant->immediate ^ sign) - sign);
 }
 
+static uint32_t shift_count(const struct tsr_node *constant)
+{
+    return constant->immediate & (tsr_ir_bits(constant->type) - 1);
+}
+
 static uint64_t evaluate_unary(enum tsr_ir_op op, const struct tsr_node *x)
 {
     if (op == IR_POPCOUNT)
@@ -19,6 +24,7 @@ static uint64_t evaluate_unary(enum tsr_ir_op op, const struct tsr_node *x)
     return op == IR_NEG || signed_value(x) < 0 ? -x->immediate : x->immediate;
 }
 
+/* Where SPIR-V leaves a result undefined, this gives what the emitted code would. */
 static uint64_t evaluate_binary(enum tsr_ir_op op, const struct tsr_node *first, const struct tsr_node *second)
 {
     uint64_t x = first->immediate, y = second->immediate;
@@ -49,11 +55,11 @@ static uint64_t evaluate_binary(enum tsr_ir_op op, const struct tsr_node *first,
     case IR_XOR:
         return x ^ y;
     case IR_SHL:
-        return x << (y & 63);
+        return x << shift_count(second);
     case IR_SHR:
-        return (uint64_t)(signed_x >> (y & 63));
+        return (uint64_t)(signed_x >> shift_count(second));
     case IR_USHR:
-        return x >> (y & 63);
+        return x >> shift_count(second);
     case IR_EQ:
         return x == y;
     case IR_NE:
@@ -87,7 +93,7 @@ static tsr_ref fold_remainder(struct tsr_ir *ir, tsr_ref x, const struct tsr_nod
     const struct tsr_node *quotient = y->operands[0];
     if (quotient->op != IR_USHR || quotient->operands[0] != x || quotient->operands[1] != y->operands[1])
         return NULL;
-    return with_constant(ir, IR_AND, x, (UINT64_C(1) << (y->operands[1]->immediate & 63)) - 1);
+    return with_constant(ir, IR_AND, x, (UINT64_C(1) << shift_count(y->operands[1])) - 1);
 }
 
 static tsr_ref fold_with_constant(struct tsr_ir *ir, enum tsr_ir_op op, tsr_ref x, tsr_ref y)
@@ -106,7 +112,7 @@ static tsr_ref fold_with_constant(struct tsr_ir *ir, enum tsr_ir_op op, tsr_ref 
     case IR_UDIV:
         if (is_power_of_two)
             return with_constant(ir, op == IR_MUL ? IR_SHL : IR_USHR, x, (uint64_t)__builtin_ctzll(value));
-        return value ? NULL : y;
+        return value ? NULL : op == IR_MUL ? y : x;
     case IR_AND:
     case IR_UMIN:
         return is_ones ? x : value ? NULL : y;

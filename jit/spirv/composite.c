@@ -98,6 +98,7 @@ static void select_leaves(struct tsr_spirv *s)
     for (uint32_t i = 0; i < count; i++)
         result->leaves[i] = choose(s, condition->leaves[conditions > 1 ? i : 0], x->leaves[i], y->leaves[i]);
     result->layout = x->layout;
+    result->access_flags = (x->access_flags | y->access_flags) & IR_VOLATILE;
     tsr_spirv_define_as(s, result);
 }
 

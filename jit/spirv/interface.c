@@ -146,11 +146,11 @@ static void fill_cell(struct tsr_spirv *s, struct walk *walk, tsr_ref value)
     tsr_spirv_set(s, walk->variable->local, constant32(s, walk->cell), value);
 }
 
-static void bind_cell(struct tsr_spirv *s, struct walk *walk, uint32_t slot, uint8_t interpolation)
+static void bind_cell(struct tsr_spirv *s, struct walk *walk, uint32_t slot, bool is_signed, uint8_t interpolation)
 {
     enum tsr_ir_type type = walk->variable->local->cell_types[walk->cell];
     bool is_wide = tsr_ir_bits(type) == 64;
-    walk->variable->slots[walk->cell] = (uint16_t)slot;
+    walk->variable->cells[walk->cell] = (struct spirv_cell){true, is_signed, (uint16_t)slot};
     if (walk->is_input) {
         if (type != IR_F32 && type != IR_F16)
             interpolation |= TSR_INTERPOLATE_FLAT;
@@ -178,7 +178,7 @@ static void bind_builtin(struct tsr_spirv *s, struct walk *walk, const struct sp
         enum tsr_ir_type cell_type = walk->variable->local->cell_types[walk->cell];
         spirv_require_type(s, tsr_ir_bits(cell_type) <= 32);
         if ((walk->is_input ? builtin.read_by : builtin.written_by) & stage && i < builtin.size) {
-            bind_cell(s, walk, builtin.slot + i, 0);
+            bind_cell(s, walk, builtin.slot + i, type->is_signed, 0);
             continue;
         }
         tsr_ref bits = walk->is_input ? derived_builtin(s, name, i) : NULL;
@@ -217,7 +217,7 @@ static void bind_locations(struct tsr_spirv *s, struct walk *walk, const struct 
     if (end > TSR_SLOT_POSITION)
         SPIRV_REFUSE(s, "an input or an output lies beyond location %u", TSR_MAX_LOCATIONS - 1);
     for (uint64_t slot = first; slot < end; slot += width)
-        bind_cell(s, walk, (uint32_t)slot, interpolation);
+        bind_cell(s, walk, (uint32_t)slot, type->is_signed, interpolation);
     walk->location = (uint32_t)tsr_divide_up(end, 4);
 }
 
@@ -248,8 +248,7 @@ void tsr_spirv_bind_interface(struct tsr_spirv *s, struct spirv_variable *variab
         return;
     struct spirv_type *type = variable->type->element;
     variable->local = tsr_spirv_new_local(s, type);
-    variable->slots = SPIRV_NEW(s, uint16_t, type->leaf_count);
-    memset(variable->slots, UINT8_MAX, type->leaf_count * sizeof *variable->slots);
+    variable->cells = SPIRV_NEW(s, struct spirv_cell, type->leaf_count);
 
     if (walk.is_input && s->info->stage == VK_SHADER_STAGE_GEOMETRY_BIT && type->kind == SPIRV_ARRAY) {
         for (; walk.vertex < TSR_MIN(type->length, s->info->geometry.input_vertices); walk.vertex++)
@@ -276,19 +275,19 @@ void tsr_spirv_note_output(struct tsr_spirv *s, const struct spirv_value *pointe
 {
     const struct spirv_variable *variable = pointer->variable;
     for (uint32_t cell = pointer->first_cell, end = end_of_cells(s, pointer); cell < end; cell++) {
-        if (variable->slots[cell] == SPIRV_NO_SLOT)
+        if (!variable->cells[cell].has_slot)
             continue;
-        tsr_slot_set_add(&s->info->outputs, variable->slots[cell]);
+        tsr_slot_set_add(&s->info->outputs, variable->cells[cell].slot);
         if (tsr_ir_bits(variable->local->cell_types[cell]) == 64)
-            tsr_slot_set_add(&s->info->outputs, variable->slots[cell] + 1u);
+            tsr_slot_set_add(&s->info->outputs, variable->cells[cell].slot + 1u);
     }
 }
 
-static void output(struct tsr_spirv *s, uint32_t slot, tsr_ref value)
+static void output(struct tsr_spirv *s, uint32_t slot, tsr_ref value, bool is_signed)
 {
     if (value->type == IR_BOOL)
         value = choose(s, value, constant32(s, 1), constant32(s, 0));
-    value = convert(s, IR_I32, as_integer(s, widened(s, value)));
+    value = tsr_ir_cast(&s->ir, is_signed ? IR_CONVERT : IR_UCONVERT, IR_I32, as_integer(s, widened(s, value)));
     tsr_ir_node(&s->ir, IR_OUTPUT, IR_VOID, slot, &value, 1);
 }
 
@@ -298,12 +297,12 @@ void tsr_spirv_flush_outputs(struct tsr_spirv *s)
         struct tsr_local *local = variable->local;
         tsr_compilation_spend(s->compilation, local->cell_count + 1);
         for (uint32_t cell = 0; cell < local->cell_count; cell++) {
-            if (variable->slots[cell] == SPIRV_NO_SLOT)
+            if (!variable->cells[cell].has_slot)
                 continue;
             tsr_ref value = tsr_spirv_get(s, local, constant32(s, cell), local->cell_types[cell]);
-            output(s, variable->slots[cell], value);
+            output(s, variable->cells[cell].slot, value, variable->cells[cell].is_signed);
             if (tsr_ir_bits(value->type) == 64)
-                output(s, variable->slots[cell] + 1u, with_bits(s, IR_USHR, as_integer(s, value), 32));
+                output(s, variable->cells[cell].slot + 1u, with_bits(s, IR_USHR, as_integer(s, value), 32), false);
         }
     }
 }
@@ -329,8 +328,8 @@ void tsr_spirv_interpolate(struct tsr_spirv *s, uint32_t instruction)
     for (uint32_t i = 0; i < type->leaf_count; i++) {
         tsr_ref bits = constant32(s, 0);
         for (uint32_t cell = pointer->first_cell + i, end = end_of_cells(s, pointer); cell < end; cell++) {
-            uint32_t slot = pointer->variable->slots[cell];
-            if (slot == SPIRV_NO_SLOT)
+            uint32_t slot = pointer->variable->cells[cell].slot;
+            if (!pointer->variable->cells[cell].has_slot)
                 continue;
             tsr_ref value =
                 tsr_ir_node(&s->ir, IR_INTERPOLATE, type_of_input(s, slot), TSR_IR_PAIR(slot, place), arguments, 2);

@@ -217,16 +217,22 @@ uint32_t tsr_spirv_element_pitch(const struct spirv_type *type, SpvStorageClass 
 }
 
 /* An index so large that its offset could wrap round into the buffer leaves the pointer with no bytes to reach. */
-static void advance_in_memory(struct tsr_spirv *s, struct spirv_value *pointer, tsr_ref index, uint32_t pitch)
+static void limit_reach(struct tsr_spirv *s, struct spirv_value *pointer, tsr_ref index, uint32_t pitch,
+                        bool may_go_back)
 {
     SpvStorageClass storage = pointer->type->storage;
-    advance(s, pointer, index, pitch);
-    pointer->pitch = pitch;
     if (!pitch || (storage != SpvStorageClassStorageBuffer && storage != SpvStorageClassUniform))
         return;
     index = convert(s, TSR_MAX(index->type, IR_I32), index);
-    tsr_ref is_near = with_bits(s, IR_ULE, index, TSR_MAX_BUFFER_RANGE / pitch);
+    tsr_ref is_near = with_bits(s, IR_ULE, may_go_back ? op1(s, IR_ABS, index) : index, TSR_MAX_BUFFER_RANGE / pitch);
     pointer->leaves[SPIRV_SIZE] = choose(s, is_near, pointer->leaves[SPIRV_SIZE], constant32(s, 0));
+}
+
+static void advance_in_memory(struct tsr_spirv *s, struct spirv_value *pointer, tsr_ref index, uint32_t pitch)
+{
+    advance(s, pointer, index, pitch);
+    limit_reach(s, pointer, index, pitch, false);
+    pointer->pitch = pitch;
 }
 
 static uint32_t descriptors_in(const struct spirv_type *type)
@@ -291,8 +297,10 @@ static void translate_access_chain(struct tsr_spirv *s, bool has_element)
     pointer->leaves = leaves;
 
     const struct spirv_type *type = base->type->element;
-    if (has_element)
+    if (has_element) {
         advance(s, pointer, tsr_spirv_scalar(s, 4), pitch_of_pointer(base));
+        limit_reach(s, pointer, tsr_spirv_scalar(s, 4), pitch_of_pointer(base), true);
+    }
     for (uint32_t i = 4 + has_element; i < s->length; i++) {
         type = type->kind == SPIRV_STRUCT ? enter_member(s, pointer, type, tsr_spirv_constant(s, i))
                                           : enter_element(s, pointer, type, tsr_spirv_scalar(s, i));

@@ -56,18 +56,24 @@ struct spirv_type {
     bool arrayed, multisampled;
 };
 
+/* Where one scalar of an input or an output travels between stages. */
+struct spirv_cell {
+    bool has_slot;
+    bool is_signed; /* decides how an integer of 16 bits fills its slot */
+    uint16_t slot;  /* enum tsr_slot */
+};
+
 struct spirv_variable {
     struct spirv_type *type; /* the pointer's */
     const struct spirv_decoration *decorations;
     const struct spirv_value *initializer;
     struct tsr_local *local;
-    uint16_t *slots; /* of each cell of an input or an output, or SPIRV_NO_SLOT */
+    struct spirv_cell *cells; /* of an input or an output */
     bool is_helper_flag;
     bool is_placed;
     uint32_t place; /* its resource, its first input attachment, or its offset in workgroup memory */
     struct spirv_variable *next_output;
 };
-#define SPIRV_NO_SLOT UINT16_MAX
 
 /* The leaves of a pointer into a buffer, a texel, push constants or workgroup memory. A physical pointer has the first
  * alone. A pointer into a variable of one invocation is a cell, and one into a binding of images is an index. */

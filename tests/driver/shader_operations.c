@@ -7,6 +7,7 @@
 #include "tests/shaders/integer_operations.comp.h"
 #include "tests/shaders/linked_list.comp.h"
 #include "tests/shaders/shared_scan.comp.h"
+#include "tests/shaders/short_outputs.frag.h"
 #include "tests/shaders/special_floats.comp.h"
 #include "tests/shaders/subgroup_operations.comp.h"
 
@@ -365,6 +366,78 @@ static void neighbouring_loads_across_the_end(TSR_UNUSED void **state)
     gpu_close(gpu);
 }
 
+/* Each step is a multiple of 4 GiB, so an offset of 32 bits would come back to the start of the buffer. */
+static void pointers_that_step_far_outside(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.robust = true});
+    struct spirv_writer w;
+    spirv_begin(&w, 4);
+    spirv_begin_function(&w, ID_MAIN);
+    uint32_t index = SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, ID_INVOCATION);
+    uint32_t step = SPIRV_VALUE(&w, SpvOpShiftLeftLogical, ID_UINT, index, spirv_constant(&w, 30));
+    uint32_t far = SPIRV_VALUE(&w, SpvOpPtrAccessChain, ID_WORD_POINTER, spirv_word_pointer(&w, index), step);
+    SPIRV_DO(&w, SpvOpStore, far, spirv_constant(&w, 7));
+    spirv_end_function(&w);
+
+    struct gpu_buffer buffer = gpu_buffer(gpu, NULL, sizeof(uint32_t[4]));
+    gpu_dispatch(gpu, spirv_finish(&w, gpu), storage_layout(gpu, buffer), (VkExtent3D){1, 1, 1});
+    gpu_submit(gpu);
+    expect_row(0, buffer.data, (const uint32_t[]){7, 0, 0, 0}, 4);
+    gpu_close(gpu);
+}
+
+/* Their values are undefined, but must not depend on which operands a specialization constant has made known. */
+static void undefined_operations_fold_as_they_run(void **state)
+{
+    static const SpvOp opcodes[] = {
+        SpvOpUDiv, SpvOpSDiv, SpvOpUMod, SpvOpShiftLeftLogical, SpvOpShiftRightLogical, SpvOpShiftRightArithmetic};
+    static const uint32_t rights[] = {0, 32, 35, UINT32_MAX};
+    const uint32_t left = 0x87654321;
+    struct gpu *gpu = *state;
+    for (size_t i = 0; i < TSR_COUNT_OF(opcodes) * TSR_COUNT_OF(rights); i++) {
+        const uint32_t words[6] = {left, rights[i % TSR_COUNT_OF(rights)]};
+        struct spirv_writer w;
+        spirv_begin(&w, 1);
+        spirv_begin_function(&w, ID_MAIN);
+        for (uint32_t known = 0; known < 4; known++) {
+            uint32_t x[2];
+            for (uint32_t j = 0; j < 2; j++)
+                x[j] = known >> j & 1
+                           ? spirv_constant(&w, words[j])
+                           : SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, spirv_word_pointer(&w, spirv_constant(&w, j)));
+            uint32_t result = SPIRV_VALUE(&w, opcodes[i / TSR_COUNT_OF(rights)], ID_UINT, x[0], x[1]);
+            SPIRV_DO(&w, SpvOpStore, spirv_word_pointer(&w, spirv_constant(&w, 2 + known)), result);
+        }
+        spirv_end_function(&w);
+        struct gpu_buffer buffer = gpu_buffer(gpu, words, sizeof words);
+        gpu_dispatch(gpu, spirv_finish(&w, gpu), storage_layout(gpu, buffer), (VkExtent3D){1, 1, 1});
+        gpu_submit(gpu);
+        const uint32_t *results = (const uint32_t *)buffer.data + 2;
+        expect_row((uint32_t)i, results + 1, results, 3);
+        gpu_release(gpu);
+    }
+}
+
+/* Without validation: the compiler takes StorageInputOutput16, but the device does not offer that feature. */
+static void outputs_of_16_bits_widen_by_their_sign(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.invalid_usage = true});
+    const struct gpu_image *images[] = {gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R16G16_UINT, 1, 1}),
+                                        gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R16G16_SINT, 1, 1})};
+    struct gpu_pass *pass = gpu_pass(gpu, &(struct gpu_pass_info){.attachments = {{images[0]}, {images[1]}}});
+    const uint32_t word = 0x9abc1234;
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.fragment = GPU_SHADER(short_outputs_frag);
+    gpu_begin(gpu, pass);
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), &word, sizeof word);
+    vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+    gpu_end(gpu, pass);
+    for (uint32_t i = 0; i < TSR_COUNT_OF(images); i++)
+        expect_row(i, gpu_read(gpu, images[i], (struct gpu_subresource){0}), &word, 1);
+    gpu_close(gpu);
+}
+
 static bool is_demoted(uint32_t x, uint32_t y)
 {
     return (x + y) % 3 == 0;
@@ -414,6 +487,9 @@ int main(void)
         cmocka_unit_test(pointer_difference_without_a_stride),
         cmocka_unit_test(neighbouring_loads_across_the_end),
         cmocka_unit_test(signed_zeros_infinities_and_nans),
+        cmocka_unit_test(pointers_that_step_far_outside),
+        cmocka_unit_test(undefined_operations_fold_as_they_run),
+        cmocka_unit_test(outputs_of_16_bits_widen_by_their_sign),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }

@@ -192,7 +192,8 @@ static struct gpu_layout layout_with_arrays(struct gpu *gpu, VkDescriptorBinding
 }
 
 /* The second sampler gives its border, which is zero. A partially bound array ends in a view that is destroyed. */
-static void sample_arrays(struct gpu *gpu, const VkFormat formats[4], VkDescriptorBindingFlags flags)
+static const float *sample_arrays(struct gpu *gpu, const VkFormat formats[4], VkDescriptorBindingFlags flags,
+                                  uint32_t period)
 {
     const struct gpu_layout layout = layout_with_arrays(gpu, flags);
     VkDescriptorImageInfo images[4], samplers[2] = {{.sampler = gpu_sampler(gpu, VK_FILTER_LINEAR)}};
@@ -224,10 +225,22 @@ static void sample_arrays(struct gpu *gpu, const VkFormat formats[4], VkDescript
     vkUpdateDescriptorSets(gpu->device, TSR_COUNT_OF(writes), writes, 0, NULL);
     if (flags)
         vkDestroyImageView(gpu->device, images[3].imageView, NULL);
-    gpu_dispatch(gpu, GPU_SHADER(indexed_comp), layout, (VkExtent3D){1, 1, 1});
+    struct gpu_shader shader = GPU_SHADER(indexed_comp);
+    shader.constants =
+        &(VkSpecializationInfo){1, &(VkSpecializationMapEntry){0, 0, sizeof period}, sizeof period, &period};
+    gpu_dispatch(gpu, shader, layout, (VkExtent3D){1, 1, 1});
     gpu_submit(gpu);
-    for (uint32_t i = 0; i < 16; i++)
-        assert_float_equal(((const float *)seen.data)[4 * i], (i % 2 ? 0 : 0.2 * (i % 3 + 1)), 1e-3);
+    return seen.data;
+}
+
+/* Invocation i takes image i % period. */
+static void expect_picks(struct gpu *gpu, const VkFormat formats[4], VkDescriptorBindingFlags flags, uint32_t period)
+{
+    const float *seen = sample_arrays(gpu, formats, flags, period);
+    for (uint32_t i = 0; i < 16; i++) {
+        const uint32_t image = i % period < 4 ? i % period : 0;
+        assert_float_equal(seen[4 * i], (i % 2 ? 0 : 0.2 * (image + 1)), 1e-3);
+    }
     gpu_release(gpu);
 }
 
@@ -236,9 +249,12 @@ static void each_lane_picks_its_own_descriptors(void **state)
     const VkFormat same[4] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R8_UNORM, VK_FORMAT_R8_UNORM, VK_FORMAT_R8_UNORM};
     const VkFormat mixed[4] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R32_SFLOAT, VK_FORMAT_B8G8R8A8_UNORM,
                                VK_FORMAT_R16_SFLOAT};
-    sample_arrays(*state, same, 0);
-    sample_arrays(*state, mixed, 0);
-    sample_arrays(*state, mixed, VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT);
+    expect_picks(*state, same, 0, 3);
+    expect_picks(*state, mixed, 0, 3);
+    expect_picks(*state, mixed, VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT, 3);
+    /* An index past the end takes the first image, in every tier. */
+    expect_picks(*state, same, 0, 7);
+    expect_picks(*state, mixed, 0, 7);
 }
 
 static int open_quick(void **state)
