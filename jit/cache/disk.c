@@ -13,11 +13,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define NAME_LENGTH 32
-#define NAME_SIZE 64
+#define NAME_LENGTH 32 /* a hash in hexadecimal */
+#define NAME_SIZE 64   /* with the suffix of a file that is being written */
 #define BLOCK_SIZE 4096
 #define NO_FILE (-1)
 
+/* A record's sub-folder and file. */
 struct location {
     char shelf[16], name[NAME_SIZE];
 };
@@ -109,6 +110,18 @@ struct tsr_record *tsr_disk_cache_find(struct tsr_disk_cache *cache, struct tsr_
     return record;
 }
 
+/* What a file counts against the budget: whole blocks, and one even if it is empty. */
+static uint64_t space_taken(uint64_t file_size)
+{
+    return tsr_align(TSR_MAX(file_size, 1), BLOCK_SIZE);
+}
+
+static bool is_earlier(struct timespec a, struct timespec b)
+{
+    return a.tv_sec != b.tv_sec ? a.tv_sec < b.tv_sec : a.tv_nsec < b.tv_nsec;
+}
+
+/* The space that a shelf's files take, and the one that was used longest ago. */
 struct survey {
     uint64_t size;
     char oldest[NAME_SIZE];
@@ -125,12 +138,10 @@ static struct survey survey_shelf(DIR *shelf)
         if (strspn(entry->d_name, "0123456789abcdef") != NAME_LENGTH || strlen(entry->d_name) >= NAME_SIZE ||
             fstatat(dirfd(shelf), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0 || S_ISDIR(status.st_mode))
             continue;
-        struct timespec time = status.st_mtim;
-        survey.size += tsr_align((uint64_t)status.st_size + 1, BLOCK_SIZE);
-        if (!survey.oldest[0] || time.tv_sec < survey.oldest_time.tv_sec ||
-            (time.tv_sec == survey.oldest_time.tv_sec && time.tv_nsec < survey.oldest_time.tv_nsec)) {
+        survey.size += space_taken((uint64_t)status.st_size);
+        if (!survey.oldest[0] || is_earlier(status.st_mtim, survey.oldest_time)) {
             memcpy(survey.oldest, entry->d_name, strlen(entry->d_name) + 1);
-            survey.oldest_time = time;
+            survey.oldest_time = status.st_mtim;
         }
     }
     return survey;
@@ -178,7 +189,7 @@ void tsr_disk_cache_add(struct tsr_disk_cache *cache, const struct tsr_record *r
         close(shelf);
         return;
     }
-    if (make_room(listing, tsr_align(record->size + 1, BLOCK_SIZE), cache->budget / TSR_DISK_SHELVES))
+    if (make_room(listing, space_taken(record->size), cache->budget / TSR_DISK_SHELVES))
         write_record(shelf, location.name, record);
     closedir(listing);
 }

@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+_Static_assert(sizeof(struct tsr_record) == 80, "a new layout needs a new TSR_RECORD_VERSION");
+
 static const char magic[4] = {'T', 'S', 'R', 'C'};
 
 static struct tsr_hash checksum(const void *bytes, size_t size)

@@ -87,6 +87,14 @@ struct tsr_record *tsr_code_store_find(struct tsr_code_store *store, struct tsr_
     return record;
 }
 
+static bool passes_filter(const struct tsr_record *record, const struct tsr_code_store *target,
+                          enum tsr_merge_filter filter, struct tsr_hash shader)
+{
+    if (filter == TSR_MERGE_SHADER)
+        return tsr_hash_equal(record->shader, shader);
+    return filter == TSR_MERGE_ALL || tsr_hash_table_find(&target->table, record->shader);
+}
+
 void tsr_code_store_merge(struct tsr_code_store *target, struct tsr_code_store *source, enum tsr_merge_filter filter,
                           struct tsr_hash shader)
 {
@@ -98,8 +106,7 @@ void tsr_code_store_merge(struct tsr_code_store *target, struct tsr_code_store *
     pthread_mutex_lock(&(target_first ? source : target)->lock);
     for (struct tsr_link *link = source->entries.next; link != &source->entries; link = link->next) {
         const struct tsr_record *record = record_of(link);
-        if (filter == TSR_MERGE_ALL || (filter == TSR_MERGE_SHADER && tsr_hash_equal(record->shader, shader)) ||
-            (filter == TSR_MERGE_KNOWN_SHADERS && tsr_hash_table_find(&target->table, record->shader)))
+        if (passes_filter(record, target, filter, shader))
             add_locked(target, record, record->size);
     }
     pthread_mutex_unlock(&source->lock);

@@ -1,4 +1,4 @@
-/* Records in memory, by key. Thread-safe. A record that does not fit is dropped, which costs only a compilation. */
+/* Records in memory, by key. Thread-safe. Where memory is short a record is dropped, which costs a compilation. */
 #pragma once
 
 #include "base/hash_table.h"
@@ -17,7 +17,7 @@ struct tsr_code_store {
 void tsr_code_store_init(struct tsr_code_store *store, size_t budget);
 void tsr_code_store_finish(struct tsr_code_store *store);
 
-/* Copies a sound record, which needs no alignment. */
+/* Copies a sound record, which needs no alignment, unless the store has one with its key. */
 void tsr_code_store_add(struct tsr_code_store *store, const void *record, size_t size);
 bool tsr_code_store_has(struct tsr_code_store *store, struct tsr_hash key);
 /* A copy, or NULL. */
