@@ -146,6 +146,9 @@ static void write_image(const struct cursor *cursor, const void *source)
         if (cursor->set->image_layouts)
             cursor->set->image_layouts[cursor_place(cursor)] = info.imageLayout;
     }
+    if (type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+        descriptor->input_attachment.format =
+            info.imageView ? descriptor->image.texture->state.format : VK_FORMAT_UNDEFINED;
     bool has_sampler = type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
     if (has_sampler && !cursor->binding->immutable_samplers)
         descriptor->image.sampler = info.sampler ? &tsr_sampler_object_from_handle(info.sampler)->sampler : NULL;

@@ -37,6 +37,10 @@ union tsr_descriptor {
         const struct tsr_texture *texture;
         const struct tsr_sampler *sampler;
     } image;
+    struct {
+        const struct tsr_texture *texture;
+        uint32_t format; /* the texture's, which can be read here even after its view is destroyed */
+    } input_attachment;
 };
 
 /* The descriptors behind one entry of tsr_shader_info.resources. Dynamic offsets are already applied and an inline

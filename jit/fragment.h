@@ -60,6 +60,8 @@ struct tsr_stencil_ops {
 /* State that has no effect is zero, so that it makes no new routine. */
 struct tsr_fragment_key {
     uint32_t formats[TSR_TARGET_COUNT]; /* VK_FORMAT_UNDEFINED for a target that the draw leaves alone */
+    /* An input with a format and no samples is not in the tile. Input i is then read through the one descriptor of the
+     * binding that comes i places after the shader's last resource. */
     uint8_t input_samples[TSR_MAX_INPUT_ATTACHMENTS];
     struct tsr_color_state colors[TSR_MAX_COLORS];
     struct tsr_stencil_ops stencil[2]; /* front, back */
@@ -95,11 +97,12 @@ struct tsr_fragment_job {
     const struct tsr_shader_resources *resources;
     struct tsr_thread *thread;
     const struct tsr_fragment_constants *constants;
-    struct tsr_stamp *stamps;           /* which the routine may overwrite */
-    uint64_t stamps_size;               /* bytes */
-    uint32_t (*stamp_notes)[TSR_LANES]; /* scratch for each of the tile's stamps */
-    uint32_t sample_pitch;              /* texels */
-    uint32_t layer, viewport_index, view_index;
+    struct tsr_stamp *stamps;                   /* which the routine may overwrite */
+    uint64_t stamps_size;                       /* bytes */
+    uint32_t (*stamp_notes)[TSR_LANES];         /* scratch for each of the tile's stamps */
+    uint32_t sample_pitch;                      /* texels */
+    uint32_t layer, viewport_index, view_index; /* the built-ins */
+    uint32_t target_layer;                      /* the layer or the view that is drawn to */
     float min_depth, max_depth;
     /* With tsr_fragment_key.counts, the routine adds to each lane of these. */
     uint32_t samples_passed[TSR_LANES], invocations[TSR_LANES];

@@ -21,8 +21,9 @@ struct tsr_shader_resource {
 
 /* One input attachment, or one element of an array of them. */
 struct tsr_shader_input_attachment {
-    uint32_t index;  /* InputAttachmentIndex, or TSR_NO_INPUT_INDEX */
-    bool is_integer; /* picks stencil from a combined format */
+    uint32_t index;                 /* InputAttachmentIndex, or TSR_NO_INPUT_INDEX */
+    bool is_integer;                /* picks stencil from a combined format */
+    uint32_t set, binding, element; /* of its descriptor */
 };
 
 enum tsr_interpolation {

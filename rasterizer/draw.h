@@ -88,9 +88,10 @@ enum tsr_graphics_stage { TSR_STAGE_VERTEX, TSR_STAGE_GEOMETRY, TSR_STAGE_FRAGME
  * indices and counters point to must stay unchanged until the pass ends. */
 struct tsr_draw {
     const struct tsr_graphics_state *state;
-    const struct tsr_vertex_buffer *vertex_buffers;   /* TSR_MAX_LOCATIONS, by binding */
-    uint32_t input_planes[TSR_MAX_INPUT_ATTACHMENTS]; /* for each input attachment of the fragment shader */
-    bool state_changed;                               /* since the last draw: `state` or `input_planes` */
+    const struct tsr_vertex_buffer *vertex_buffers;    /* TSR_MAX_LOCATIONS, by binding */
+    uint32_t input_planes[TSR_MAX_INPUT_ATTACHMENTS];  /* for each input attachment of the fragment shader */
+    VkFormat input_formats[TSR_MAX_INPUT_ATTACHMENTS]; /* of those that have no plane, but a descriptor */
+    bool state_changed;                                /* since the last draw: `state` or those two */
     bool vertex_buffers_changed;
 
     const struct tsr_binding *bindings[TSR_GRAPHICS_STAGE_COUNT];

@@ -72,6 +72,20 @@ static void update_vertex_buffers(struct tsr_executor *executor)
     executor->draw.vertex_buffers_changed = true;
 }
 
+/* Dynamic rendering reads an input attachment through its descriptor if its index maps to no plane. */
+static void update_input_formats(struct tsr_executor *executor, const struct tsr_shader_info *shader,
+                                 const struct tsr_binding *inputs)
+{
+    struct tsr_draw *draw = &executor->draw;
+    for (uint32_t i = 0; i < shader->fragment.input_attachment_count; i++) {
+        VkFormat format = executor->pass.lowered->description->is_dynamic
+                              ? inputs[i].descriptors->input_attachment.format
+                              : VK_FORMAT_UNDEFINED;
+        draw->state_changed |= format != draw->input_formats[i];
+        draw->input_formats[i] = format;
+    }
+}
+
 static VkResult update_bindings(struct tsr_executor *executor, const struct tsr_pipeline *pipeline)
 {
     executor->effects.reached = 0;
@@ -88,6 +102,7 @@ static VkResult update_bindings(struct tsr_executor *executor, const struct tsr_
         const struct tsr_shader_info *info = tsr_shader_info(shader);
         executor->effects.reached |= tsr_planes_reached(executor->pass.lowered, info, *bindings);
         executor->effects.writes_memory |= info->writes_memory;
+        update_input_formats(executor, info, *bindings + info->resource_count);
     }
     return VK_SUCCESS;
 }

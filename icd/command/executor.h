@@ -82,6 +82,7 @@ void *tsr_executor_alloc(struct tsr_executor *executor, size_t size);
 /* Runs a command once the draws so far have finished: now outside a pass, or else at its end. */
 VkResult tsr_execute_after_draws(struct tsr_executor *executor, tsr_command_function *execute, const void *arguments);
 
-/* The table of a shader's resources, from the bound sets. It lives in the executor's arena. */
+/* The table of a shader's resources and then its input attachments, from the bound sets. It lives in the executor's
+ * arena. */
 VkResult tsr_build_bindings(struct tsr_executor *executor, enum tsr_bind_point bind_point,
                             const struct tsr_shader *shader, const struct tsr_binding **bindings);

@@ -1,5 +1,6 @@
 /* What a fragment shader reads: varyings, built-ins and input attachments. */
 #include "jit/fragment/emitter.h"
+#include "jit/texture.h"
 #include "jit/vertex.h"
 
 static struct tsr_fragment_emitter *emitter_of(struct tsr_stage_interface *stage)
@@ -197,6 +198,70 @@ static struct tsr_raw_texels gather_samples(const struct tsr_fragment_emitter *f
     return tsr_gather_texels(b, size, tsr_target_address(f, target, tsr_int(b, 0)), offsets);
 }
 
+/* A stamp can overhang the image, so each coordinate is kept below its `count`. */
+static tsr_value offset_along(struct tsr_builder *b, tsr_value coordinate, tsr_value count, tsr_value pitch)
+{
+    return tsr_mul(b, tsr_umin(b, coordinate, tsr_sub(b, count, tsr_int(b, 1))), pitch);
+}
+
+static struct tsr_raw_texels gather_from_texture(const struct tsr_fragment_emitter *f, tsr_value texture, uint32_t size,
+                                                 tsr_value sample)
+{
+    struct tsr_builder *b = f->b;
+#define FIELD(name) tsr_load(b, b->i32, TSR_FIELD(b, texture, struct tsr_texture, name))
+    const tsr_value x = tsr_add(b, f->place.x, tsr_lane_offsets(b, 0));
+    const tsr_value y = tsr_add(b, f->place.y, tsr_lane_offsets(b, 1));
+    const tsr_value layer = TSR_JOB_FIELD(f, i32, target_layer);
+    tsr_value offsets = offset_along(b, x, FIELD(levels[0].width), tsr_int(b, size));
+    offsets = tsr_add(b, offsets, offset_along(b, y, FIELD(levels[0].height), FIELD(levels[0].row_pitch)));
+    offsets = tsr_add(b, offsets, offset_along(b, layer, FIELD(levels[0].depth), FIELD(levels[0].layer_pitch)));
+    if (sample)
+        offsets = tsr_add(b, offsets, offset_along(b, sample, FIELD(samples), FIELD(levels[0].sample_pitch)));
+#undef FIELD
+    return tsr_gather_texels(b, size, tsr_load(b, b->ptr, TSR_FIELD(b, texture, struct tsr_texture, base)), offsets);
+}
+
+/* An element of an array that no lane chooses may have lost its view, so it must not be touched. */
+static struct tsr_raw_texels read_through_descriptor(const struct tsr_fragment_emitter *f, uint32_t index,
+                                                     tsr_value sample, tsr_value mask)
+{
+    struct tsr_builder *b = f->b;
+    struct tsr_raw_texels raw = {.size = tsr_target_texel_size(f, TSR_TARGET_INPUT + index)};
+    const uint32_t word_count = (uint32_t)tsr_divide_up(raw.size, sizeof(uint32_t));
+    struct tsr_variable words[TSR_MAX_TEXEL_WORDS];
+    for (uint32_t i = 0; i < word_count; i++)
+        words[i] = tsr_variable(b, tsr_splat(b, tsr_int(b, 0)));
+
+    struct tsr_branch chosen = tsr_if(b, tsr_any(b, tsr_splat(b, mask)));
+    tsr_value bindings =
+        TSR_LOAD_FIELD(b, b->ptr, TSR_JOB_FIELD(f, ptr, resources), struct tsr_shader_resources, bindings);
+    tsr_value binding =
+        tsr_offset_by(b, bindings, (int64_t)((f->info->resource_count + index) * sizeof(struct tsr_binding)));
+    tsr_value descriptor = TSR_LOAD_FIELD(b, b->ptr, binding, struct tsr_binding, descriptors);
+    tsr_value texture = TSR_LOAD_FIELD(b, b->ptr, descriptor, union tsr_descriptor, input_attachment.texture);
+    const struct tsr_raw_texels gathered = gather_from_texture(f, texture, raw.size, sample);
+    for (uint32_t i = 0; i < word_count; i++)
+        tsr_set(b, words[i], gathered.words[i]);
+    tsr_end_if(b, &chosen);
+
+    for (uint32_t i = 0; i < word_count; i++)
+        raw.words[i] = tsr_get(b, words[i]);
+    return raw;
+}
+
+static struct tsr_raw_texels read_from_tile(const struct tsr_fragment_emitter *f, uint32_t index, tsr_value sample,
+                                            tsr_value mask)
+{
+    struct tsr_builder *b = f->b;
+    enum tsr_target target = TSR_TARGET_INPUT + index;
+    uint32_t last_sample = f->key->input_samples[index] - 1U;
+    sample = sample && last_sample ? tsr_and(b, sample, tsr_int(b, last_sample)) : tsr_int(b, 0);
+    if (f->key->observed)
+        tsr_observe(f, TSR_ACCESS_INPUT, target, tsr_and(b, mask, tsr_covered(b, f->input_coverage)),
+                    tsr_sample_bit(b, sample));
+    return tsr_is_vector(sample) ? gather_samples(f, target, sample) : tsr_load_target(f, target, sample);
+}
+
 static void read_attachment(struct tsr_stage_interface *stage, uint32_t index, tsr_value sample, tsr_value mask,
                             tsr_value texel[4])
 {
@@ -209,14 +274,9 @@ static void read_attachment(struct tsr_stage_interface *stage, uint32_t index, t
     }
     if (!sample)
         sample = f->sample;
-    uint32_t last_sample = f->key->input_samples[index] - 1U;
-    sample = sample && last_sample ? tsr_and(b, sample, tsr_int(b, last_sample)) : tsr_int(b, 0);
-    if (f->key->observed)
-        tsr_observe(f, TSR_ACCESS_INPUT, target, tsr_and(b, mask, tsr_covered(b, f->input_coverage)),
-                    tsr_sample_bit(b, sample));
 
-    struct tsr_raw_texels raw =
-        tsr_is_vector(sample) ? gather_samples(f, target, sample) : tsr_load_target(f, target, sample);
+    struct tsr_raw_texels raw = f->key->input_samples[index] ? read_from_tile(f, index, sample, mask)
+                                                             : read_through_descriptor(f, index, sample, mask);
     tsr_unpack_texels(b, f->key->formats[target], &raw, texel);
     for (uint32_t i = 0; i < 4; i++)
         texel[i] = tsr_as_int(b, texel[i]);

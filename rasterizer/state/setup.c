@@ -164,7 +164,7 @@ static bool set_targets(struct tsr_draw_setup *setup, struct tsr_arena *arena, c
     const struct tsr_stencil_values *stencil = setup->constants.stencil;
     struct tsr_draw_target targets[TSR_TARGET_COUNT];
     for (uint32_t target = 0; target < TSR_TARGET_COUNT; target++) {
-        if (!key->formats[target])
+        if (!key->formats[target] || planes[target] == TSR_NO_PLANE)
             continue;
         bool is_written = target < TSR_TARGET_DEPTH;
         if (target == TSR_TARGET_DEPTH)
@@ -228,7 +228,7 @@ void tsr_find_draw_planes(const struct tsr_plan *plan, uint32_t subpass_index, c
     for (uint32_t i = 0; shader && i < tsr_shader_info(shader)->fragment.input_attachment_count; i++) {
         uint32_t plane = draw->input_planes[i];
         found->planes[TSR_TARGET_INPUT + i] = plane;
-        formats->inputs[i].format = format_of_plane(plan, plane, 1);
+        formats->inputs[i].format = plane == TSR_NO_PLANE ? draw->input_formats[i] : format_of_plane(plan, plane, 1);
         formats->inputs[i].samples = plane == TSR_NO_PLANE ? 0 : plan->planes[plane].surface.samples;
     }
 }

@@ -100,6 +100,7 @@ void tsr_shading_begin(struct tsr_shading *shading, const struct tsr_marker *mar
     job->resources = &command->draw.stages[TSR_STAGE_FRAGMENT].resources;
     job->layer = command->view_mask ? 0 : marker->layer;
     job->view_index = command->view_mask ? tsr_view_index(setup, TSR_STAGE_FRAGMENT, marker->layer) : 0;
+    job->target_layer = marker->layer;
     job->viewport_index = marker->viewport;
     job->min_depth = setup->viewports[marker->viewport].min_depth;
     job->max_depth = setup->viewports[marker->viewport].max_depth;
