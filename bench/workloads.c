@@ -217,7 +217,8 @@ static void prepare_small_pass(struct scene *scene, const struct workload *workl
     scene->draw = draw_one_sprite;
 }
 
-static VkDescriptorImageInfo create_texture(void)
+/* The rows below `filled_rows` stay undefined. */
+static VkDescriptorImageInfo create_texture(uint32_t filled_rows)
 {
     struct buffer texels =
         create_buffer(sizeof(uint32_t) * TEXTURE_SIZE * TEXTURE_SIZE, VK_BUFFER_USAGE_TRANSFER_SRC_BIT);
@@ -232,6 +233,7 @@ static VkDescriptorImageInfo create_texture(void)
     }
     struct image image = create_image(RGBA8, (VkExtent2D){TEXTURE_SIZE, TEXTURE_SIZE}, 1,
                                       VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT);
+    image.size.height = filled_rows;
     gpu_begin();
     record_upload(&texels, &image);
     gpu_submit_and_wait();
@@ -246,19 +248,28 @@ static VkDescriptorImageInfo create_texture(void)
     return texture;
 }
 
-static void draw_layers(const struct scene *scene)
+/* The screen shows the texture coordinates up to a little more than `radius` from (centre, centre). */
+static void blend_layers(const struct scene *scene, float centre, float radius)
 {
     for (uint32_t layer = 0; layer < LAYERS; layer++) {
         float angle = 0.3f + 0.4f * layer;
-        push_constants(&scene->pipeline, (const float[8]){cosf(angle), sinf(angle)});
+        push_constants(&scene->pipeline, (const float[8]){radius * cosf(angle), radius * sinf(angle), centre, centre});
         cover_screen(scene);
     }
 }
 
-static void prepare_layers(struct scene *scene, const struct workload *workload)
+static void draw_layers(const struct scene *scene)
 {
-    prepare_clear(scene, workload);
-    VkDescriptorImageInfo texture = create_texture();
+    blend_layers(scene, 0, 1);
+}
+
+static void draw_from_atlas(const struct scene *scene)
+{
+    blend_layers(scene, 0.44f, 0.42f);
+}
+
+static void use_texture(struct scene *scene, VkDescriptorImageInfo texture)
+{
     struct pipeline_info info = {
         .vertex = SHADER(layer_vert),
         .fragment = SHADER(layer_frag),
@@ -266,7 +277,21 @@ static void prepare_layers(struct scene *scene, const struct workload *workload)
         .set = create_set(VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, &texture, NULL),
     };
     scene->pipeline = create_pipeline(&scene->pass, &info);
+}
+
+static void prepare_layers(struct scene *scene, const struct workload *workload)
+{
+    prepare_clear(scene, workload);
+    use_texture(scene, create_texture(TEXTURE_SIZE));
     scene->draw = draw_layers;
+}
+
+/* The worst case for Tessera's checks, which must look up every tap to see that it is in the filled part. */
+static void prepare_atlas(struct scene *scene, const struct workload *workload)
+{
+    prepare_clear(scene, workload);
+    use_texture(scene, create_texture(TEXTURE_SIZE * 7 / 8));
+    scene->draw = draw_from_atlas;
 }
 
 static void use_ray_marcher(struct scene *scene)
@@ -315,6 +340,7 @@ const struct workload workloads[] = {
     {"million", "The mesh as 1,000,000 triangles", prepare_mesh, NULL, HD, RGBA8, 1, 500, 1000},
     {"draws", "10,000 draws of 4 triangles", prepare_sprites, NULL, HD, RGBA8, 1, 80, 125},
     {"layers", "Four blended, textured layers", prepare_layers, NULL, HD, RGBA8, 1, 0, 0},
+    {"atlas", "The layers from a partly filled texture", prepare_atlas, NULL, HD, RGBA8, 1, 0, 0},
     {"march", "Ray marching, 960x540", prepare_ray_marcher, NULL, {960, 540}, RGBA8, 1, 0, 0},
     {"small", "64x64 pass and its read-back", prepare_small_pass, NULL, TINY, RGBA8, 1, 0, 0},
     {"new-pipeline", "New pipeline to its first picture", draw_first_picture, run_new_pipeline, TINY, RGBA8, 1, 0, 0},
