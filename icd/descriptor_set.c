@@ -143,8 +143,10 @@ static void write_image(const struct cursor *cursor, const void *source)
     union tsr_descriptor *descriptor = &cursor->set->descriptors[cursor_place(cursor)];
     if (type != VK_DESCRIPTOR_TYPE_SAMPLER) {
         descriptor->image.texture = info.imageView ? &tsr_image_view_from_handle(info.imageView)->texture : NULL;
-        if (cursor->set->image_layouts)
+        if (cursor->set->image_layouts) {
             cursor->set->image_layouts[cursor_place(cursor)] = info.imageLayout;
+            tsr_check_describe_view(tsr_image_view_from_handle(info.imageView), info.imageLayout);
+        }
     }
     if (type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
         descriptor->input_attachment.format =

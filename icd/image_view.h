@@ -1,11 +1,11 @@
 /* VkImageView. */
 #pragma once
 
+#include "icd/check/hooks.h"
 #include "icd/object.h"
 #include "jit/texture.h"
 
 struct tsr_image;
-struct tsr_tracked_plane;
 
 struct tsr_image_view {
     struct tsr_object base;
@@ -16,8 +16,8 @@ struct tsr_image_view {
     /* With counts in place of VK_REMAINING_*. In a 2D view of a 3D image the layers are slices. */
     VkImageSubresourceRange range;
     struct tsr_texture texture;
-    const struct tsr_tracked_plane *tracked_plane; /* for icd/check/, unless the view is of blocks */
-    struct tsr_ycbcr_view *ycbcr;                  /* only with a sampler YCbCr conversion */
+    struct tsr_view_tracking tracking;
+    struct tsr_ycbcr_view *ycbcr; /* only with a sampler YCbCr conversion */
 };
 
 TSR_DEFINE_HANDLE(tsr_image_view, VkImageView)

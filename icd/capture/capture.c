@@ -2,6 +2,7 @@
 
 #include "icd/capture/page.h"
 #include "icd/check/causes.h"
+#include "icd/check/report.h"
 #include "icd/image.h"
 #include "icd/sync.h"
 
@@ -57,7 +58,7 @@ static void open_files(struct tsr_capture *capture)
     tsr_text_add(pending(capture, TSR_FILE_JSON), "{\"format\":\"tessera-capture\",\"version\":%d,\"passes\":[",
                  FORMAT_VERSION);
     tsr_text_add(pending(capture, TSR_FILE_TRACE),
-                 "{\"displayTimeUnit\":\"ms\",\"traceEvents\":[\n"
+                 "{\"traceEvents\":[\n"
                  "{\"name\":\"thread_name\",\"ph\":\"M\",\"pid\":1,\"tid\":1,\"args\":{\"name\":\"Tessera's queue\"}}");
 }
 

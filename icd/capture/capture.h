@@ -1,9 +1,9 @@
-/* TESSERA_CAPTURE: a page, JSON and a trace of the passes. The caller holds the checker's lock. A NULL capture is off.
- */
+/* TESSERA_CAPTURE: a page, JSON and a trace of the passes. The caller holds the checker's lock.
+ * A NULL capture is off. */
 #pragma once
 
 #include "base/settings.h"
-#include "icd/check/report.h"
+#include "icd/check/findings.h"
 
 struct tsr_capture;
 struct tsr_pass_report;

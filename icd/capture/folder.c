@@ -29,18 +29,19 @@ static int open_directory(const char *path, uint32_t number)
     tsr_text_add(&whole, "%s/", path);
     if (number > 1)
         tsr_text_add(&whole, "device-%u/", number);
-    int cause = ENOMEM;
+    int mkdir_error = 0; /* says more than the ENOENT that follows from it */
     for (size_t i = 1; i < whole.length; i++) {
         if (whole.bytes[i] == '/') {
             whole.bytes[i] = '\0';
-            if (mkdir(whole.bytes, 0777) != 0 && errno != EEXIST && cause == ENOMEM)
-                cause = errno;
+            if (mkdir(whole.bytes, 0777) != 0 && errno != EEXIST && !mkdir_error)
+                mkdir_error = errno;
             whole.bytes[i] = '/';
         }
     }
+    errno = ENOMEM;
     const int directory = whole.failed ? -1 : open(whole.bytes, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (directory < 0 && errno == ENOENT)
-        errno = cause;
+    if (directory < 0 && errno == ENOENT && mkdir_error)
+        errno = mkdir_error;
     tsr_text_finish(&whole);
     return directory;
 }

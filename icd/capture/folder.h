@@ -23,6 +23,7 @@ struct tsr_capture_folder {
 void tsr_capture_folder_open(struct tsr_capture_folder *folder);
 void tsr_capture_folder_close(struct tsr_capture_folder *folder);
 
+/* Adds the pending text to the body, and writes the tail after it. */
 void tsr_capture_folder_commit(struct tsr_capture_folder *folder, enum tsr_capture_file file,
                                const struct tsr_text *tail);
 

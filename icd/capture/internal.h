@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/hash_table.h"
 #include "icd/capture/capture.h"
 #include "icd/capture/folder.h"
 #include "icd/capture/json.h"

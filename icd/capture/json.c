@@ -4,9 +4,12 @@
 #include <math.h>
 #include <stdio.h>
 
+#define LAST_CODE_POINT 0x10ffff
+#define REPLACEMENT_CHARACTER 0xfffd
+
 static void begin_value(struct tsr_text *text, const char *key)
 {
-    if (text->length && !strchr("[{,>", text->bytes[text->length - 1]))
+    if (text->length && !strchr("[{,", text->bytes[text->length - 1]))
         tsr_text_add(text, ",");
     if (key)
         tsr_text_add(text, "\"%s\":", key);
@@ -24,20 +27,22 @@ void tsr_json_close(struct tsr_text *text, char bracket)
 }
 
 /* 0 unless a well-formed UTF-8 sequence of several bytes starts here. */
-static size_t sequence_length(const unsigned char *c)
+static size_t sequence_length(const unsigned char *bytes)
 {
-    const size_t length = *c >= 0xc2 && *c < 0xe0 ? 2 : *c >= 0xe0 && *c < 0xf0 ? 3 : *c >= 0xf0 && *c < 0xf5 ? 4 : 0;
-    const unsigned low = *c == 0xe0   ? 0xa0
-                         : *c == 0xf0 ? 0x90
-                                      : 0x80,
-                   high = *c == 0xed   ? 0x9f
-                          : *c == 0xf4 ? 0x8f
-                                       : 0xbf;
+    static const uint32_t lowest_by_length[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
+    size_t length = 0;
+    while (bytes[0] << length & 0x80)
+        length++;
+    if (length < 2 || length > 4)
+        return 0;
+    uint32_t code_point = bytes[0] & 0x7fU >> length;
     for (size_t i = 1; i < length; i++) {
-        if (c[i] < (i == 1 ? low : 0x80) || c[i] > (i == 1 ? high : 0xbf))
+        if ((bytes[i] & 0xc0) != 0x80)
             return 0;
+        code_point = code_point << 6 | (bytes[i] & 0x3f);
     }
-    return length;
+    const bool is_surrogate = code_point >= 0xd800 && code_point < 0xe000;
+    return code_point >= lowest_by_length[length] && code_point <= LAST_CODE_POINT && !is_surrogate ? length : 0;
 }
 
 void tsr_json_string(struct tsr_text *text, const char *key, const char *value)
@@ -52,7 +57,7 @@ void tsr_json_string(struct tsr_text *text, const char *key, const char *value)
         } else if (*c == '"' || *c == '\\') {
             tsr_text_add(text, "\\%c", *c);
         } else if (*c < ' ' || *c > '~' || *c == '<') {
-            tsr_text_add(text, "\\u%04x", *c > 0x7f ? 0xfffd : *c);
+            tsr_text_add(text, "\\u%04x", *c > 0x7f ? REPLACEMENT_CHARACTER : *c);
         } else {
             tsr_text_add_bytes(text, c, 1);
         }
@@ -77,17 +82,17 @@ void tsr_json_optional(struct tsr_text *text, const char *key, uint64_t value)
 
 void tsr_json_real(struct tsr_text *text, const char *key, double value)
 {
-    char digits[40] = "null";
-    if (isfinite(value))
-        (void)snprintf(digits, sizeof digits, "%.12g", value);
-    /* The decimal mark follows the application's locale. */
+    if (!isfinite(value)) {
+        tsr_json_string(text, key, NULL);
+        return;
+    }
+    char digits[40];
+    (void)snprintf(digits, sizeof digits, "%.12g", value);
+    /* The decimal mark follows the application's locale, and may have several bytes. */
     const size_t whole = strspn(digits, "-0123456789");
-    const char *fraction = strchr("en", digits[whole]) ? NULL : digits + whole + strcspn(digits + whole, "0123456789");
+    const size_t mark = strcspn(digits + whole, "0123456789e");
     begin_value(text, key);
-    if (fraction)
-        tsr_text_add(text, "%.*s.%s", (int)whole, digits, fraction);
-    else
-        tsr_text_add(text, "%s", digits);
+    tsr_text_add(text, "%.*s%s%s", (int)whole, digits, mark ? "." : "", digits + whole + mark);
 }
 
 void tsr_json_bool(struct tsr_text *text, const char *key, bool value)

@@ -178,26 +178,36 @@ static void describe_figures(struct tsr_text *json, const struct tsr_watched_pas
     tsr_json_number(json, "spills", report->spills);
 }
 
+/* In microseconds. */
+static double pass_duration(const struct tsr_capture *capture)
+{
+    return (double)(capture->pass_end_time - capture->pass_start_time) / 1000;
+}
+
+/* `label` is optional. */
+static void trace_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass, const char *label)
+{
+    char name[TSR_LABELS_SIZE + 32];
+    (void)snprintf(name, sizeof name, "pass %" PRIu64 "%s%s", pass->site.pass, label ? ": " : "", label ? label : "");
+    struct tsr_text *trace = tsr_capture_begin_event(capture, name, "X", capture->pass_start_time);
+    tsr_json_real(trace, "dur", pass_duration(capture));
+    tsr_json_open(trace, "args", '{');
+    describe_figures(trace, pass, &capture->figures);
+    tsr_text_add(trace, "}}");
+}
+
 void tsr_capture_end_pass(struct tsr_capture *capture, const struct tsr_watched_pass *pass)
 {
-    const struct tsr_pass_report *report = &capture->figures;
-    const double duration = (double)(capture->pass_end_time - capture->pass_start_time) / 1000;
-    char copy[TSR_LABELS_SIZE], name[TSR_LABELS_SIZE + 32];
+    char copy[TSR_LABELS_SIZE];
     const char *labels[TSR_MAX_LABELS];
     const uint32_t label_count = tsr_split_labels(pass->site.labels, copy, labels);
-    (void)snprintf(name, sizeof name, "pass %" PRIu64 "%s%s", pass->site.pass, label_count ? ": " : "",
-                   label_count ? labels[label_count - 1] : "");
-    struct tsr_text *trace = tsr_capture_begin_event(capture, name, "X", capture->pass_start_time);
-    tsr_json_real(trace, "dur", duration);
-    tsr_json_open(trace, "args", '{');
-    describe_figures(trace, pass, report);
-    tsr_text_add(trace, "}}");
+    trace_pass(capture, pass, label_count ? labels[label_count - 1] : NULL);
 
     struct tsr_text json = {0};
     tsr_json_open(&json, NULL, '{');
-    describe_figures(&json, pass, report);
+    describe_figures(&json, pass, &capture->figures);
     tsr_json_real(&json, "start_us", tsr_capture_time(capture, capture->pass_start_time));
-    tsr_json_real(&json, "duration_us", duration);
+    tsr_json_real(&json, "duration_us", pass_duration(capture));
     tsr_json_open(&json, "labels", '[');
     for (uint32_t i = 0; i < label_count; i++)
         tsr_json_string(&json, NULL, labels[i]);

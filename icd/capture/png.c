@@ -6,6 +6,12 @@
 #define MAX_MATCH 258
 #define WINDOW 32768
 #define HASH_BITS 12
+#define END_OF_BLOCK 256
+#define ZLIB_HEADER 0x0178 /* deflate with the largest window, in the order of its bits */
+#define LAST_BLOCK_WITH_FIXED_CODES 3
+#define ADLER_MODULUS 65521
+#define CRC_POLYNOMIAL 0xedb88320
+#define FILTER_SUB 1 /* each byte is a difference from the pixel to its left */
 
 /* Deflate with its fixed codes, and one candidate for each match. */
 struct bit_writer {
@@ -25,6 +31,7 @@ static void put_bits(struct bit_writer *writer, uint32_t bits, uint32_t count)
     }
 }
 
+/* Huffman codes go most significant bit first. */
 static void put_code(struct bit_writer *writer, uint32_t code, uint32_t length)
 {
     uint32_t reversed = 0;
@@ -33,6 +40,7 @@ static void put_code(struct bit_writer *writer, uint32_t code, uint32_t length)
     put_bits(writer, reversed, length);
 }
 
+/* The fixed code of a literal or a length, as in RFC 1951. */
 static void put_symbol(struct bit_writer *writer, uint32_t symbol)
 {
     if (symbol < 144)
@@ -68,12 +76,22 @@ static void put_word(struct tsr_text *text, uint32_t word)
     tsr_text_add_bytes(text, &word, sizeof word);
 }
 
+static uint32_t adler_checksum(const uint8_t *bytes, uint32_t size)
+{
+    uint32_t low = 1, high = 0;
+    for (uint32_t i = 0; i < size; i++) {
+        low = (low + bytes[i]) % ADLER_MODULUS;
+        high = (high + low) % ADLER_MODULUS;
+    }
+    return high << 16 | low;
+}
+
 static void compress(struct tsr_text *text, const uint8_t *bytes, uint32_t size)
 {
-    uint32_t latest[1 << HASH_BITS] = {0};
+    uint32_t latest[1 << HASH_BITS] = {0}; /* where each hash of four bytes last came up */
     struct bit_writer writer = {.text = text};
-    put_bits(&writer, 0x0178, 16);
-    put_bits(&writer, 3, 3);
+    put_bits(&writer, ZLIB_HEADER, 16);
+    put_bits(&writer, LAST_BLOCK_WITH_FIXED_CODES, 3);
     for (uint32_t at = 0, length; at < size; at += length) {
         uint32_t start = 0;
         memcpy(&start, bytes + at, TSR_MIN(sizeof start, size - at));
@@ -90,15 +108,9 @@ static void compress(struct tsr_text *text, const uint8_t *bytes, uint32_t size)
             length = 1;
         }
     }
-    put_symbol(&writer, 256);
+    put_symbol(&writer, END_OF_BLOCK);
     tsr_text_add_bytes(text, &writer.bits, tsr_divide_up(writer.count, 8));
-
-    uint32_t low = 1, high = 0;
-    for (uint32_t i = 0; i < size; i++) {
-        low = (low + bytes[i]) % 65521;
-        high = (high + low) % 65521;
-    }
-    put_word(text, high << 16 | low);
+    put_word(text, adler_checksum(bytes, size));
 }
 
 /* `chunk` is its type and its data. */
@@ -108,7 +120,7 @@ static void put_chunk(struct tsr_text *png, struct tsr_text *chunk)
     for (size_t i = 0; i < chunk->length; i++) {
         crc ^= (uint8_t)chunk->bytes[i];
         for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
+            crc = crc >> 1 ^ (crc & 1 ? CRC_POLYNOMIAL : 0);
     }
     png->failed |= chunk->failed;
     put_word(png, (uint32_t)chunk->length - 4);
@@ -123,7 +135,7 @@ void tsr_write_png(struct tsr_text *png, const uint8_t *rgb, uint32_t width, uin
     uint8_t *rows = malloc((pitch + 1) * height), *next = rows;
     png->failed |= !rows;
     for (uint32_t y = 0; rows && y < height; y++, rgb += pitch) {
-        *next++ = 1; /* Each byte is a difference from the pixel to its left. */
+        *next++ = FILTER_SUB;
         for (size_t i = 0; i < pitch; i++)
             *next++ = (uint8_t)(rgb[i] - (i < 3 ? 0 : rgb[i - 3]));
     }
@@ -132,7 +144,7 @@ void tsr_write_png(struct tsr_text *png, const uint8_t *rgb, uint32_t width, uin
     tsr_text_add(&chunk, "IHDR");
     put_word(&chunk, width);
     put_word(&chunk, height);
-    tsr_text_add_bytes(&chunk, (uint8_t[]){8, 2, 0, 0, 0}, 5);
+    tsr_text_add_bytes(&chunk, (uint8_t[]){8, 2, 0, 0, 0}, 5); /* 8-bit RGB, not interlaced */
     put_chunk(png, &chunk);
     tsr_text_add(&chunk, "IDAT");
     compress(&chunk, rows, (uint32_t)(next - rows));

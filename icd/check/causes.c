@@ -3,7 +3,6 @@
 #include "icd/check/checker.h"
 #include "icd/check/tracking.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #define FIRST_ADDED (TSR_CAUSE_KIND_COUNT + 1)
@@ -31,7 +30,7 @@ const struct tsr_cause_kind_info tsr_cause_kinds[TSR_CAUSE_KIND_COUNT] = {
                               "give the image's true layout as the old one, or write the texels afterwards",
                               {238, 238, 16}},
     [TSR_CAUSE_ALIAS] = {"alias",
-                         "an image in the same memory was written by",
+                         "an alias overwrote them:",
                          "write this image again before using it, or give it memory of its own",
                          {150, 32, 254}},
     [TSR_CAUSE_CUSTOM_RESOLVE] =
@@ -88,14 +87,13 @@ tsr_cause_id tsr_add_cause(struct tsr_checker *checker, enum tsr_cause_kind kind
         return tsr_plain_cause(kind);
     checker->causes.added++;
     struct tsr_cause *cause = &checker->causes.table[id];
-    *cause = (struct tsr_cause){.kind = kind, .image_number = image->tracking->number};
-    if (site) {
-        cause->site = *site;
-        cause->site.labels = cause->site.pipeline = NULL;
-        memcpy(cause->labels, site->labels, strlen(site->labels));
+    *cause = (struct tsr_cause){.kind = kind, .site = *site, .image = "a buffer"};
+    cause->site.labels = cause->site.pipeline = NULL;
+    memcpy(cause->labels, site->labels, strlen(site->labels));
+    if (image) {
+        cause->image_number = image->tracking->number;
+        tsr_object_describe(image, cause->image);
     }
-    char description[TSR_DESCRIPTION_SIZE];
-    (void)snprintf(cause->image, sizeof cause->image, "%.79s", tsr_object_describe(image, description));
     return id;
 }
 

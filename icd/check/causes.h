@@ -3,6 +3,7 @@
 
 #include "icd/check/shadow.h"
 #include "icd/check/site.h"
+#include "icd/object.h"
 
 struct tsr_checker;
 struct tsr_image;
@@ -29,15 +30,16 @@ struct tsr_cause_kind_info {
 
 extern const struct tsr_cause_kind_info tsr_cause_kinds[TSR_CAUSE_KIND_COUNT];
 
+/* One command's discarding of one image. Shadows refer to it by its id. */
 struct tsr_cause {
     enum tsr_cause_kind kind;
-    bool is_live;
+    bool is_live; /* only during a sweep */
     tsr_cause_id next_free;
     struct tsr_site site; /* without labels or a pipeline; no command where none is to blame */
     char labels[TSR_LABELS_SIZE];
-    /* Copies carry a cause into other images. */
+    /* The image that it discarded, since copies carry a cause into others. For an alias, the one that was written. */
     uint64_t image_number;
-    char image[80];
+    char image[TSR_DESCRIPTION_SIZE];
 };
 
 struct tsr_causes {
@@ -56,7 +58,7 @@ static inline tsr_cause_id tsr_plain_cause(enum tsr_cause_kind kind)
     return 1 + kind;
 }
 
-/* Without memory this gives the plain cause. `site` is optional. */
+/* Without memory this gives the plain cause. A NULL image stands for a buffer. */
 tsr_cause_id tsr_add_cause(struct tsr_checker *checker, enum tsr_cause_kind kind, const struct tsr_site *site,
                            const struct tsr_image *image);
 

@@ -2,7 +2,9 @@
 
 #include "base/message.h"
 #include "icd/capture/capture.h"
+#include "icd/check/delivery.h"
 #include "icd/check/probes.h"
+#include "icd/check/report.h"
 #include "icd/check/tracking.h"
 
 VkResult tsr_checker_create(struct tsr_device *device)
@@ -34,7 +36,7 @@ void tsr_checker_destroy(struct tsr_device *device)
     if (!checker)
         return;
     tsr_forget_all_planes(checker);
-    tsr_report_repeats(checker);
+    tsr_deliver_repeats(checker);
     tsr_capture_destroy(checker->capture);
     tsr_causes_finish(&checker->causes);
     tsr_arena_finish(&checker->scope.arena);
@@ -43,21 +45,25 @@ void tsr_checker_destroy(struct tsr_device *device)
     tsr_host_free(device->allocator, checker);
 }
 
-void tsr_check_event_wait(struct tsr_device *device)
+static void give_host_a_turn(struct tsr_checker *checker)
 {
-    struct tsr_checker *checker = device->checker;
-    if (!checker)
-        return;
     pthread_mutex_lock(&checker->lock);
     checker->host_turn++;
     pthread_mutex_unlock(&checker->lock);
 }
 
-void tsr_check_begin_submission(struct tsr_device *device)
+void tsr_check_event_wait(struct tsr_device *device)
 {
     if (device->checker)
-        device->checker->submission_count++;
-    tsr_check_event_wait(device);
+        give_host_a_turn(device->checker);
+}
+
+void tsr_check_begin_submission(struct tsr_device *device)
+{
+    if (!device->checker)
+        return;
+    device->checker->submission_count++;
+    give_host_a_turn(device->checker);
 }
 
 void tsr_check_end_submission(struct tsr_device *device)

@@ -2,10 +2,11 @@
 #pragma once
 
 #include "base/arena.h"
+#include "base/hash_table.h"
 #include "base/list.h"
 #include "icd/check/causes.h"
+#include "icd/check/findings.h"
 #include "icd/check/hooks.h"
-#include "icd/check/report.h"
 #include "icd/device.h"
 
 struct tsr_probe;
@@ -18,10 +19,11 @@ struct tsr_scope {
     struct tsr_suspect *first, *last; /* in execution order */
     struct tsr_suspect unknown;       /* stands for any command that reads a large array of descriptors */
     struct tsr_probe *probes;
-    const char *labels; /* a copy in the arena; NULL after a change */
-    struct tsr_watched_pass *pass;
+    const char *labels;            /* a copy in the arena; NULL after a change */
+    struct tsr_watched_pass *pass; /* NULL for a dispatch */
 };
 
+/* A device has one if a setting asks for checks, poison or a capture. */
 struct tsr_checker {
     struct tsr_device *device;
     bool reports_faults, poisons;
@@ -30,7 +32,7 @@ struct tsr_checker {
     pthread_mutex_t lock;
     struct tsr_link planes; /* struct tsr_tracked_plane */
     struct tsr_causes causes;
-    struct tsr_hash_table told;
+    struct tsr_hash_table told;  /* the reports so far, by identity */
     struct tsr_capture *capture; /* optional */
     uint64_t image_count;
     uint64_t host_turn; /* rises whenever the host may have written to mapped memory */
@@ -40,7 +42,7 @@ struct tsr_checker {
     uint64_t submission_count, pass_count;
     struct tsr_scope scope;
 
-    pthread_mutex_t findings_lock;
+    pthread_mutex_t findings_lock; /* for the lists of all suspects, which workers add to */
 };
 
 static inline struct tsr_site tsr_queue_site(const struct tsr_checker *checker, const char *command)

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <vulkan/vulkan_core.h>
 
 struct tsr_binding;
@@ -17,6 +18,7 @@ struct tsr_memory;
 struct tsr_pass_report;
 struct tsr_plan;
 struct tsr_set_binding;
+struct tsr_tracked_plane;
 
 /* ---- Objects ---- */
 
@@ -28,7 +30,17 @@ void tsr_check_free_memory(const struct tsr_memory *memory);
 /* After a plane is bound. An alias of a swapchain's image shares its contents without VK_IMAGE_CREATE_ALIAS_BIT. */
 VkResult tsr_check_bind_image(struct tsr_image *image, uint32_t plane, bool is_swapchain_alias);
 void tsr_check_destroy_image(struct tsr_image *image);
+
+/* What the checks keep in an image view. */
+struct tsr_view_tracking {
+    const struct tsr_tracked_plane *plane; /* NULL if the view is of blocks */
+    _Atomic uint32_t described_layouts;    /* by tsr_layout_bit: all that its descriptors were ever written with */
+    _Atomic VkImageLayout fitting_layout;  /* the last that was found to match one of them */
+};
+
 void tsr_check_new_view(struct tsr_image_view *view);
+/* A descriptor is written; a null one has no view. The caller must look whether there is a checker. */
+void tsr_check_describe_view(struct tsr_image_view *view, VkImageLayout layout);
 
 /* ---- Valid usage. False, after a report, if the call must not go on. ---- */
 
@@ -58,7 +70,10 @@ struct tsr_image_region {
 
 void tsr_check_transition(struct tsr_call call, const VkImageMemoryBarrier2 *barrier);
 void tsr_check_write(struct tsr_call call, struct tsr_image_region target);
-void tsr_check_readback(struct tsr_call call, struct tsr_image_region source);
+/* `target` is where the first texel goes. */
+void tsr_check_readback(struct tsr_call call, struct tsr_image_region source, const void *target);
+/* It spoils the images in the same memory. */
+void tsr_check_buffer_write(struct tsr_device *device, const char *command, const void *start, size_t size);
 /* Also a resolve. The source gives the extent. */
 void tsr_check_copy(struct tsr_call call, struct tsr_image_region target, struct tsr_image_region source,
                     bool sample_zero_only);

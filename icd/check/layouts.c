@@ -32,20 +32,24 @@ static const struct {
     LAYOUT(ZERO_INITIALIZED_EXT),
 };
 
-static const char unknown_layout[] = "an unknown layout";
-
-const char *tsr_layout_name(VkImageLayout layout)
+uint32_t tsr_layout_bit(VkImageLayout layout)
 {
     for (size_t i = 0; i < TSR_COUNT_OF(layouts); i++) {
         if (layouts[i].layout == layout)
-            return layouts[i].name;
+            return 1U << i;
     }
-    return unknown_layout;
+    return 0;
 }
 
-bool tsr_layout_is_known(VkImageLayout layout)
+VkImageLayout tsr_first_layout(uint32_t bits)
 {
-    return tsr_layout_name(layout) != unknown_layout;
+    return layouts[__builtin_ctz(bits)].layout;
+}
+
+const char *tsr_layout_name(VkImageLayout layout)
+{
+    const uint32_t bit = tsr_layout_bit(layout);
+    return bit ? layouts[__builtin_ctz(bit)].name : "an unknown layout";
 }
 
 static VkImageLayout layout_of_aspect(VkImageLayout layout, VkImageAspectFlags aspect)
@@ -77,6 +81,15 @@ bool tsr_layouts_match(VkImageLayout a, VkImageLayout b, VkImageAspectFlags aspe
            (a == shader && b == any);
 }
 
+bool tsr_layout_is_among(VkImageLayout layout, uint32_t bits, VkImageAspectFlags aspect)
+{
+    tsr_foreach_bit (i, bits) {
+        if (tsr_layouts_match(layouts[i].layout, layout, aspect))
+            return true;
+    }
+    return false;
+}
+
 void tsr_expect_layout(struct tsr_checker *checker, struct tsr_suspect *suspect, enum tsr_fault fault,
                        struct tsr_place place, VkImageLayout declared)
 {
@@ -104,7 +117,8 @@ bool tsr_slices_transition_apart(const struct tsr_image *image)
            device->features.maintenance9;
 }
 
-VkImageAspectFlags tsr_plane_aspects(const struct tsr_image *image, VkImageAspectFlags aspects)
+/* The aspect bits of the image's planes that `aspects` selects. */
+static VkImageAspectFlags plane_aspects(const struct tsr_image *image, VkImageAspectFlags aspects)
 {
     if (image->format->layout != TSR_LAYOUT_PLANAR)
         return aspects & image->format->aspects;
@@ -150,7 +164,7 @@ void tsr_check_transition(struct tsr_call call, const VkImageMemoryBarrier2 *bar
         range.layerCount = VK_REMAINING_ARRAY_LAYERS;
     struct tsr_suspect suspect = tsr_begin_command(device->checker, call.command, call.on_host);
     tsr_cause_id cause = 0;
-    tsr_foreach_bit (bit, tsr_plane_aspects(image, range.aspectMask)) {
+    tsr_foreach_bit (bit, plane_aspects(image, range.aspectMask)) {
         struct tsr_place place = {image, 1U << bit, range.baseMipLevel, 0};
         for (; place.level - range.baseMipLevel < range.levelCount && tsr_layer_count(place); place.level++) {
             for (place.layer = range.baseArrayLayer;

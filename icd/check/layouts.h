@@ -4,10 +4,15 @@
 #include "icd/check/tracking.h"
 
 const char *tsr_layout_name(VkImageLayout layout);
-bool tsr_layout_is_known(VkImageLayout layout);
-
 /* Several names can stand for the same layout of one aspect. */
 bool tsr_layouts_match(VkImageLayout a, VkImageLayout b, VkImageAspectFlags aspect);
+
+/* For sets of layouts. 0 for one that Tessera does not have. */
+uint32_t tsr_layout_bit(VkImageLayout layout);
+/* Of a set that is not empty. */
+VkImageLayout tsr_first_layout(uint32_t bits);
+/* Whether the set has the layout, or another name for it in this aspect. */
+bool tsr_layout_is_among(VkImageLayout layout, uint32_t bits, VkImageAspectFlags aspect);
 
 /* These need the lock, and a place that exists. */
 void tsr_expect_layout(struct tsr_checker *checker, struct tsr_suspect *suspect, enum tsr_fault fault,
@@ -18,6 +23,3 @@ void tsr_discard_by_transition(struct tsr_checker *checker, struct tsr_place pla
 
 /* Whether the slices of a 3D image have layouts of their own. */
 bool tsr_slices_transition_apart(const struct tsr_image *image);
-
-/* The aspect bits of the image's planes that `aspects` selects. */
-VkImageAspectFlags tsr_plane_aspects(const struct tsr_image *image, VkImageAspectFlags aspects);

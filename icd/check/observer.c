@@ -44,6 +44,11 @@ static void on_access(struct tsr_pass_observer *observer, const void *draw_tag, 
     if (plane->watches_load && access != TSR_ACCESS_WRITE && !plane->load_was_read &&
         lanes & tsr_shadow_undefined_lanes(&plane->second[layer], x, y, sample))
         plane->load_was_read = true;
+    if (access == TSR_ACCESS_INPUT && lanes && suspect->wrong_input_layouts && suspect->wrong_input_layouts[index])
+        tsr_note(pass->checker, suspect,
+                 &(struct tsr_finding){TSR_FAULT_LAYOUT_DESCRIPTOR, tsr_watched_place(plane, layer),
+                                       .declared = suspect->wrong_input_layouts[index],
+                                       .actual = tsr_watched_layout(pass, index, suspect->site.subpass)});
     if (access < TSR_ACCESS_WRITE) {
         lanes &= tsr_shadow_undefined_lanes(shadow, x, y, sample);
         if (lanes)
@@ -53,8 +58,7 @@ static void on_access(struct tsr_pass_observer *observer, const void *draw_tag, 
         return;
     }
 
-    /* A write to some components counts for all: programs fill an attachment a component at a time, or never use one.
-     */
+    /* A write to some components counts for all: programs fill them one at a time, or never use some. */
     tsr_shadow_define_lanes(shadow, x, y, sample, lanes);
     if (plane->second)
         tsr_shadow_define_lanes(&plane->second[layer], x, y, sample, lanes);

@@ -5,6 +5,7 @@
 #include "icd/check/tracking.h"
 #include "icd/pass/lower.h"
 
+/* One plane of the plan. */
 struct tsr_watched_plane {
     struct tsr_place place; /* of its first layer */
     /* By layer. The pass reads and writes `shadows`: the image's own, or others where tile memory does not start from
@@ -13,14 +14,14 @@ struct tsr_watched_plane {
     struct tsr_shadow_storage storage;
     bool watches_load; /* `second` marks the texels that still hold what was loaded */
     bool loads_nothing_defined;
-    atomic_bool load_was_read;
+    atomic_bool load_was_read;         /* these three are for the capture's needless loads */
     uint32_t views_begun, views_ended; /* without multiview, all bits or none */
     _Atomic uint64_t written;          /* by tsr_subpass_bit */
 };
 
 struct tsr_watched_subpass {
-    tsr_plane_set read_only;
-    uint32_t *lost_views; /* by plane: those that an earlier subpass did not preserve for this one */
+    tsr_plane_set read_only; /* by their layouts */
+    uint32_t *lost_views;    /* by plane: those that an earlier subpass did not preserve for this one */
 };
 
 struct tsr_watched_pass {
@@ -37,6 +38,7 @@ struct tsr_watched_pass {
     /* Draws are observed on the planes that may hold undefined texels, and on those where any write matters. The rest
      * run at full speed. */
     tsr_plane_set unsound, guarded;
+    tsr_plane_set wrong_inputs; /* the last draw's descriptors give them the wrong layout */
     uint32_t draw_count;
     uint32_t added_spills; /* that only the checks need */
     bool is_captured;
@@ -67,12 +69,11 @@ static inline struct tsr_place tsr_watched_place(const struct tsr_watched_plane 
 /* Fills in the rest of a pass that has its first three members. False without memory. */
 bool tsr_watch_pass(struct tsr_watched_pass *pass);
 
-/* Into the initial layouts, into those of the subpass in hand, or into the final ones. Only the first can find faults.
- */
+/* Into the initial layouts, those of the subpass in hand, or the final ones. Only the first can find faults. */
 enum tsr_layout_step { TSR_ENTER, TSR_USE, TSR_LEAVE };
 void tsr_step_layouts(struct tsr_watched_pass *pass, struct tsr_suspect *suspect, enum tsr_layout_step step);
 
-/* NULL without memory. */
+/* Adds a command of the subpass in hand to the scope. NULL without memory. */
 struct tsr_suspect *tsr_add_pass_command(struct tsr_watched_pass *pass, const char *command);
 
 /* UNDEFINED if the subpass does not use the plane. */

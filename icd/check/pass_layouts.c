@@ -4,8 +4,7 @@
 #include "icd/check/uses.h"
 #include "icd/image_view.h"
 
-/* Whether the subpass in hand is where the attachment takes its initial layout, or its final one. Aliases take turns.
- */
+/* Whether the attachment takes this step in the subpass in hand. Aliases take turns to enter and to leave. */
 static bool takes_step(const struct tsr_watched_pass *pass, enum tsr_layout_step step, uint32_t attachment,
                        VkImageAspectFlags aspect)
 {

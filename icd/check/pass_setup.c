@@ -28,9 +28,14 @@ static bool watch_plane(struct tsr_watched_pass *pass, uint32_t index)
         return false;
     for (uint32_t layer = 0; layer < pass->layer_count; layer++)
         extra[layer] = tsr_shadow_take(&plane->storage, own->width, own->height);
-    plane->shadows = plane->watches_load ? own : extra;
-    plane->second = origin->is_implicit ? NULL : plane->watches_load ? extra : own;
-    plane->loads_nothing_defined = plane->watches_load;
+    if (plane->watches_load) {
+        plane->second = extra;
+        plane->loads_nothing_defined = true;
+    } else {
+        /* Tile memory does not start from the image. After LOAD_OP_NONE, writes still reach it. */
+        plane->shadows = extra;
+        plane->second = origin->is_implicit ? NULL : own;
+    }
     return true;
 }
 
@@ -51,7 +56,8 @@ static bool watch_subpasses(struct tsr_watched_pass *pass, struct tsr_subpass *s
         uint32_t used = 0;
         for (uint32_t i = 0; i < description->subpass_count; i++) {
             const struct tsr_use use = tsr_use_in_subpass(description, i, origin->attachment, origin->aspect);
-            if (plane < 63 && tsr_layout_is_read_only(use.layout, origin->aspect == VK_IMAGE_ASPECT_STENCIL_BIT))
+            const bool has_own_bit = tsr_plane_bit(plane) != tsr_plane_bit(plane + 1);
+            if (has_own_bit && tsr_layout_is_read_only(use.layout, origin->aspect == VK_IMAGE_ASPECT_STENCIL_BIT))
                 pass->subpasses[i].read_only |= tsr_plane_bit(plane);
             pass->subpasses[i].lost_views[plane] = lost[i];
             const bool restarts = description->subpasses[i].is_custom_resolve && use.roles & TSR_ROLE_TARGET && used;

@@ -82,6 +82,7 @@ struct reference_list {
 };
 
 enum { INPUTS, COLORS, RESOLVES, DEPTH_STENCIL, LIST_COUNT };
+#define EVERY_LIST ((1U << LIST_COUNT) - 1)
 
 struct subpass {
     const VkRenderPassCreateInfo2 *pass;
@@ -126,7 +127,7 @@ static const VkAttachmentDescription2 *attachment_of(const struct subpass *subpa
 /* The first use in the lists that have a bit in `lists`, or NULL. */
 static const VkAttachmentReference2 *find_use(const struct subpass *subpass, uint32_t lists, uint32_t attachment)
 {
-    tsr_foreach_bit (list, lists & ((1U << LIST_COUNT) - 1)) {
+    tsr_foreach_bit (list, lists) {
         for (uint32_t i = 0; i < subpass->lists[list].count; i++) {
             if (subpass->lists[list].items[i].attachment == attachment)
                 return &subpass->lists[list].items[i];
@@ -135,15 +136,21 @@ static const VkAttachmentReference2 *find_use(const struct subpass *subpass, uin
     return NULL;
 }
 
+/* NULL for none. */
+static const VkAttachmentReference2 *depth_stencil_resolve_of(const struct subpass *subpass)
+{
+    const VkSubpassDescriptionDepthStencilResolve *resolve =
+        tsr_find_struct(subpass->info->pNext, SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
+    const VkAttachmentReference2 *reference = resolve ? resolve->pDepthStencilResolveAttachment : NULL;
+    return reference && reference->attachment != VK_ATTACHMENT_UNUSED ? reference : NULL;
+}
+
 static bool is_used_earlier(const struct subpass *subpass, uint32_t attachment)
 {
     for (uint32_t i = 0; i < subpass->index; i++) {
         const struct subpass earlier = subpass_at(subpass->pass, i);
-        const VkSubpassDescriptionDepthStencilResolve *resolve =
-            tsr_find_struct(earlier.info->pNext, SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
-        if (find_use(&earlier, UINT32_MAX, attachment) ||
-            (resolve && resolve->pDepthStencilResolveAttachment &&
-             resolve->pDepthStencilResolveAttachment->attachment == attachment))
+        const VkAttachmentReference2 *resolve = depth_stencil_resolve_of(&earlier);
+        if (find_use(&earlier, EVERY_LIST, attachment) || (resolve && resolve->attachment == attachment))
             return true;
     }
     return false;
@@ -185,6 +192,24 @@ static void judge_resolve(struct tsr_judge *judge, const struct subpass *subpass
                 "flags-04907 flags-03341", "it must be UNUSED in a custom resolve");
 }
 
+static void judge_index(struct tsr_judge *judge, const struct subpass *subpass, uint32_t attachment)
+{
+    judge->structure = "VkRenderPassCreateInfo";
+    tsr_require(judge, attachment == VK_ATTACHMENT_UNUSED || attachment < subpass->pass->attachmentCount,
+                "attachment-03051 attachment-00834", "there is no attachment %u", attachment);
+}
+
+/* The rules that hold in every role. */
+static void judge_any_reference(struct tsr_judge *judge, const VkAttachmentReference2 *reference)
+{
+    if (reference->attachment == VK_ATTACHMENT_UNUSED)
+        return;
+    judge->structure = "VkAttachmentReference";
+    tsr_judge_chain(judge, reference, VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_2,
+                    TYPES(VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_STENCIL_LAYOUT));
+    tsr_judge_layout(judge, TSR_REFERENCE_LAYOUT, reference->layout, 0);
+}
+
 static void judge_reference(struct tsr_judge *judge, const struct subpass *subpass, uint32_t list, uint32_t index)
 {
     const struct reference_list *references = &subpass->lists[list];
@@ -192,15 +217,8 @@ static void judge_reference(struct tsr_judge *judge, const struct subpass *subpa
     const VkAttachmentDescription2 *attachment = attachment_of(subpass, list, index);
     (void)snprintf(judge->member, sizeof judge->member, "pSubpasses[%u].%s[%u]", subpass->index, references->name,
                    index);
-    if (reference->attachment == VK_ATTACHMENT_UNUSED)
-        return;
-    judge->structure = "VkRenderPassCreateInfo";
-    tsr_require(judge, attachment, "attachment-03051 attachment-00834", "there is no attachment %u",
-                reference->attachment);
-    judge->structure = "VkAttachmentReference";
-    tsr_judge_chain(judge, reference, VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_2,
-                    TYPES(VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_STENCIL_LAYOUT));
-    tsr_judge_layout(judge, TSR_REFERENCE_LAYOUT, reference->layout, 0);
+    judge_index(judge, subpass, reference->attachment);
+    judge_any_reference(judge, reference);
     if (!attachment)
         return;
 
@@ -213,7 +231,7 @@ static void judge_reference(struct tsr_judge *judge, const struct subpass *subpa
                     tsr_image_format_features(attachment->format, VK_IMAGE_TILING_OPTIMAL) & references->features,
                 references->feature_rule, "format %d of attachment %u cannot be used there", attachment->format,
                 reference->attachment);
-    tsr_require(judge, find_use(subpass, UINT32_MAX, reference->attachment)->layout == reference->layout,
+    tsr_require(judge, find_use(subpass, EVERY_LIST, reference->attachment)->layout == reference->layout,
                 "layout-02528 layout-02519", "attachment %u has another layout in the same subpass",
                 reference->attachment);
     if (list == INPUTS)
@@ -226,14 +244,40 @@ static void judge_reference(struct tsr_judge *judge, const struct subpass *subpa
                     "attachment %u is also a colour attachment", reference->attachment);
 }
 
+static void judge_preserved(struct tsr_judge *judge, const struct subpass *subpass, uint32_t index)
+{
+    const uint32_t attachment = subpass->info->pPreserveAttachments[index];
+    (void)snprintf(judge->member, sizeof judge->member, "pSubpasses[%u].pPreserveAttachments[%u]", subpass->index,
+                   index);
+    judge_index(judge, subpass, attachment);
+    judge->structure = "VkSubpassDescription";
+    tsr_require(judge, attachment != VK_ATTACHMENT_UNUSED, "attachment-03073 attachment-00853",
+                "it must not be UNUSED");
+    tsr_require(judge, attachment == VK_ATTACHMENT_UNUSED || !find_use(subpass, EVERY_LIST, attachment),
+                "pPreserveAttachments-03074 pPreserveAttachments-00854", "the subpass also uses attachment %u",
+                attachment);
+}
+
+static void judge_depth_stencil_resolve(struct tsr_judge *judge, const struct subpass *subpass)
+{
+    const VkAttachmentReference2 *reference = depth_stencil_resolve_of(subpass);
+    if (!reference)
+        return;
+    (void)snprintf(judge->member, sizeof judge->member, "pSubpasses[%u].pDepthStencilResolveAttachment",
+                   subpass->index);
+    judge->structure = "VkRenderPassCreateInfo";
+    tsr_require(judge, reference->attachment < subpass->pass->attachmentCount, "pSubpasses-06473 -",
+                "there is no attachment %u", reference->attachment);
+    judge_any_reference(judge, reference);
+}
+
 static void judge_samples(struct tsr_judge *judge, const struct subpass *subpass)
 {
     const VkMultisampledRenderToSingleSampledInfoEXT *implicit =
         tsr_find_struct(subpass->info->pNext, MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT);
     const VkSubpassDescriptionDepthStencilResolve *resolve =
         tsr_find_struct(subpass->info->pNext, SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE);
-    const bool resolves = resolve && resolve->pDepthStencilResolveAttachment &&
-                          resolve->pDepthStencilResolveAttachment->attachment != VK_ATTACHMENT_UNUSED;
+    const bool resolves = depth_stencil_resolve_of(subpass);
     const VkAttachmentDescription2 *depth = attachment_of(subpass, DEPTH_STENCIL, 0);
     uint32_t colors = 0;
     for (uint32_t i = 0; i < subpass->lists[COLORS].count; i++)
@@ -308,19 +352,14 @@ static void judge_subpass(struct tsr_judge *judge, const struct subpass *subpass
                 TSR_MAX_VIEWS);
     tsr_require(judge, !(info->flags & VK_SUBPASS_DESCRIPTION_CUSTOM_RESOLVE_BIT_EXT) || !has_successor(subpass),
                 "flags-04909 flags-03343", "no other subpass may depend on a custom resolve");
-    for (uint32_t i = 0; info->pPreserveAttachments && i < info->preserveAttachmentCount; i++) {
-        const uint32_t preserved = info->pPreserveAttachments[i];
-        tsr_require(judge, preserved != VK_ATTACHMENT_UNUSED, "attachment-03073 attachment-00853",
-                    "pPreserveAttachments[%u] must not be UNUSED", i);
-        tsr_require(judge, preserved == VK_ATTACHMENT_UNUSED || !find_use(subpass, UINT32_MAX, preserved),
-                    "pPreserveAttachments-03074 pPreserveAttachments-00854", "it both uses and preserves attachment %u",
-                    preserved);
-    }
     judge_samples(judge, subpass);
+    for (uint32_t i = 0; info->pPreserveAttachments && i < info->preserveAttachmentCount; i++)
+        judge_preserved(judge, subpass, i);
     for (uint32_t list = 0; list < LIST_COUNT; list++) {
         for (uint32_t i = 0; i < subpass->lists[list].count; i++)
             judge_reference(judge, subpass, list, i);
     }
+    judge_depth_stencil_resolve(judge, subpass);
 }
 
 bool tsr_check_render_pass(struct tsr_device *device, const VkRenderPassCreateInfo2 *info, bool is_version_one)

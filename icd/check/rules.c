@@ -1,10 +1,13 @@
 #include "icd/check/rules.h"
 
+#include "icd/capture/capture.h"
+#include "icd/check/delivery.h"
 #include "icd/check/layouts.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
+/* Short names for layouts and their families, so that each rule fits a line. */
 #define L(name) VK_IMAGE_LAYOUT_##name
 #define O(name) VK_IMAGE_LAYOUT_##name##_OPTIMAL
 #define DEPTH_ALONE O(DEPTH_ATTACHMENT), O(DEPTH_READ_ONLY)
@@ -90,7 +93,7 @@ static const struct layout_rule layout_rules[] = {
     RENDERING_AND_RESOLVE("imageView-06145", "imageView-06146", L(PRESENT_SRC_KHR)),
 };
 
-/* By bit. */
+/* By the bit of each enum tsr_layout_fact. */
 static const char *const fact_texts[] = {
     " for a colour format",
     " for a depth or stencil format",
@@ -107,6 +110,22 @@ static const char *const fact_texts[] = {
     " without the dynamicRenderingLocalRead feature",
 };
 
+static void report_rule(const struct tsr_judge *judge, const char *vuid, const char *text)
+{
+    struct tsr_checker *checker = judge->device->checker;
+    struct tsr_report report = {.name = vuid, .object = judge->device, .is_error = true};
+    tsr_text_add(&report.text, "%s", judge->member);
+    report.subject_length = report.text.length;
+    tsr_text_add(&report.text, ": %s", text);
+    report.identity = tsr_hash_append(tsr_hash_bytes(vuid, strlen(vuid)), report.text.bytes, report.text.length);
+    pthread_mutex_lock(&checker->lock);
+    if (tsr_count_repeat(checker, report.identity))
+        tsr_text_finish(&report.text);
+    else
+        tsr_deliver(checker, &report, &(struct tsr_captured_report){0});
+    pthread_mutex_unlock(&checker->lock);
+}
+
 void tsr_require(struct tsr_judge *judge, bool holds, const char *rule, const char *format, ...)
 {
     if (holds)
@@ -117,18 +136,14 @@ void tsr_require(struct tsr_judge *judge, bool holds, const char *rule, const ch
     const bool has_versions = strncmp(judge->structure, "VkRendering", strlen("VkRendering")) != 0;
     (void)snprintf(vuid, sizeof vuid, "VUID-%s%s-%.*s", judge->structure,
                    has_versions && !judge->is_version_one ? "2" : "", (int)strcspn(rule, " "), rule);
-    struct tsr_checker *checker = judge->device->checker;
-    if (rule[0] == '-' || tsr_report_is_muted(checker, vuid))
+    if (rule[0] == '-' || tsr_report_is_muted(judge->device->checker, vuid))
         return;
 
-    const int length = snprintf(text, sizeof text, "%s: ", judge->member);
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(text + length, sizeof text - (size_t)length, format, arguments);
+    (void)vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-    pthread_mutex_lock(&checker->lock);
-    tsr_report_rule(checker, vuid, text, judge->device);
-    pthread_mutex_unlock(&checker->lock);
+    report_rule(judge, vuid, text);
     judge->is_valid = false;
 }
 
@@ -152,7 +167,7 @@ void tsr_judge_layout(struct tsr_judge *judge, enum tsr_layout_member member, Vk
              (features->synchronization2 ? 0 : TSR_LACKS_SYNCHRONIZATION_2) |
              (features->attachmentFeedbackLoopLayout ? 0 : TSR_LACKS_FEEDBACK_LAYOUT) |
              (features->dynamicRenderingLocalRead ? 0 : TSR_LACKS_LOCAL_READ);
-    tsr_require(judge, tsr_layout_is_known(layout), members[member].implicit_rule,
+    tsr_require(judge, tsr_layout_bit(layout), members[member].implicit_rule,
                 "%s is %d, which is no layout that Tessera has", members[member].name, layout);
     for (const struct layout_rule *rule = layout_rules; rule < layout_rules + TSR_COUNT_OF(layout_rules); rule++) {
         for (uint32_t i = 0; rule->member == member && !(rule->facts & ~facts) && i < rule->count; i++) {

@@ -1,4 +1,5 @@
-/* Valid-usage rules about an image layout, which most of the rules of the attachment structures are. */
+/* What the valid-usage rules of the attachment structures share: reporting by VUID, and the table of those about
+ * layouts. */
 #pragma once
 
 #include "icd/check/checker.h"
@@ -7,9 +8,9 @@
 struct tsr_judge {
     struct tsr_device *device;
     bool is_version_one;
-    bool is_valid;
-    const char *structure;
-    char member[96]; /* where the structure is, such as pSubpasses[1].pColorAttachments[0] */
+    bool is_valid;         /* so far */
+    const char *structure; /* as in its VUIDs, without a 2 */
+    char member[96];       /* where the structure is, such as pSubpasses[1].pColorAttachments[0] */
 };
 
 /* Reports the rule unless it `holds`. `rule` ends its VUID; where the structure's first version has another ending,
@@ -34,6 +35,7 @@ enum tsr_layout_fact {
     TSR_LACKS_LOCAL_READ = 1 << 12,
 };
 
+/* The places where the structures give a layout. */
 enum tsr_layout_member {
     TSR_INITIAL_LAYOUT,
     TSR_FINAL_LAYOUT,
@@ -46,6 +48,7 @@ enum tsr_layout_member {
     TSR_RENDERING_RESOLVE_LAYOUT,
 };
 
+/* `facts` has bits of enum tsr_layout_fact. */
 void tsr_judge_layout(struct tsr_judge *judge, enum tsr_layout_member member, VkImageLayout layout, uint32_t facts);
 
 /* The implicit rules: sType, the types in the pNext chain, which `allowed` lists up to a 0, and the ops. */

@@ -69,13 +69,22 @@ static VkResult execute_label(struct tsr_executor *executor, const void *argumen
     return VK_SUCCESS;
 }
 
+static bool is_utf8_continuation(char byte)
+{
+    return (byte & 0xc0) == 0x80;
+}
+
 static void record_label(VkCommandBuffer handle, int32_t step, const VkDebugUtilsLabelEXT *info)
 {
     if (!tsr_command_buffer_from_handle(handle)->base.device->checker)
         return;
     struct label label = {.step = step};
-    for (size_t i = 0; info && info->pLabelName && i < LONGEST_LABEL && info->pLabelName[i]; i++)
-        label.name[i] = (char)(info->pLabelName[i] == TSR_LABEL_SEPARATOR ? ' ' : info->pLabelName[i]);
+    const char *name = info && info->pLabelName ? info->pLabelName : "";
+    size_t length = strnlen(name, LONGEST_LABEL);
+    while (length && is_utf8_continuation(name[length]))
+        length--;
+    for (size_t i = 0; i < length; i++)
+        label.name[i] = (char)(name[i] == TSR_LABEL_SEPARATOR ? ' ' : name[i]);
     TSR_RECORD_VALUE(handle, execute_label, label);
 }
 

@@ -32,9 +32,14 @@ struct tsr_subresource *tsr_subresource_at(struct tsr_place place)
     return &plane->subresources[plane->level_starts[place.level] + place.layer];
 }
 
+const struct tsr_format *tsr_plane_format(struct tsr_place place)
+{
+    return tsr_format_of(place.image->layout.planes[plane_index(place)].format);
+}
+
 struct tsr_rect tsr_blocks_of_texels(struct tsr_place place, struct tsr_rect rect)
 {
-    const struct tsr_format *format = tsr_format_of(place.image->layout.planes[plane_index(place)].format);
+    const struct tsr_format *format = tsr_plane_format(place);
     const int32_t width = format->block_width, height = format->block_height;
     return (struct tsr_rect){rect.x0 / width, rect.y0 / height, (rect.x1 + width - 1) / width,
                              (rect.y1 + height - 1) / height};
@@ -51,6 +56,7 @@ struct tsr_rect tsr_texels_of_blocks(struct tsr_place place, struct tsr_rect rec
                               (struct tsr_rect){rect.x0 * width, rect.y0 * height, rect.x1 * width, rect.y1 * height});
 }
 
+/* With TSR_DEFINED, or with the cause of an alias. What was never written keeps that cause. */
 static void fill_plane(struct tsr_checker *checker, struct tsr_tracked_plane *plane, tsr_cause_id cause)
 {
     for (uint32_t i = 0; i < plane->subresource_count; i++) {
@@ -63,6 +69,7 @@ static void fill_plane(struct tsr_checker *checker, struct tsr_tracked_plane *pl
         subresource->owes_poison = cause;
         subresource->is_new = false;
     }
+    plane->is_overwritten = cause;
 }
 
 static struct tsr_tracked_plane *create_plane(struct tsr_checker *checker, const struct tsr_image *image,
@@ -121,10 +128,14 @@ void tsr_forget_all_planes(struct tsr_checker *checker)
         destroy_plane(checker, plane);
 }
 
+static bool has_bytes_in(const struct tsr_tracked_plane *plane, const uint8_t *start, size_t size)
+{
+    return plane->memory && size && plane->start < start + size && start < plane->start + plane->layout.size;
+}
+
 static bool overlap(const struct tsr_tracked_plane *a, const struct tsr_tracked_plane *b)
 {
-    return a != b && a->memory && a->memory == b->memory && a->start < b->start + b->layout.size &&
-           b->start < a->start + a->layout.size;
+    return a != b && a->memory == b->memory && has_bytes_in(a, b->start, b->layout.size);
 }
 
 static bool are_alike(const struct tsr_tracked_plane *a, const struct tsr_tracked_plane *b)
@@ -246,6 +257,29 @@ struct tsr_subresource *tsr_begin_read(struct tsr_checker *checker, struct tsr_p
     return subresource;
 }
 
+static void overwrite(struct tsr_checker *checker, struct tsr_tracked_plane *plane, const struct tsr_site *site,
+                      const struct tsr_image *writer)
+{
+    if (plane->is_overwritten)
+        return;
+    fill_plane(checker, plane, tsr_add_cause(checker, TSR_CAUSE_ALIAS, site, writer));
+    plane->has_aliases = true;
+    plane->host_turn = checker->host_turn;
+}
+
+void tsr_overwrite_bytes(struct tsr_checker *checker, const struct tsr_site *site, const uint8_t *start, size_t size)
+{
+    tsr_foreach_tracked_plane (plane, checker) {
+        if (!has_bytes_in(plane, start, size))
+            continue;
+        /* A buffer is a lawful way to fill a linear image. */
+        if (plane->is_linear)
+            fill_plane(checker, plane, TSR_DEFINED);
+        else
+            overwrite(checker, plane, site, NULL);
+    }
+}
+
 void tsr_overwrite_aliases(struct tsr_checker *checker, struct tsr_place place, const struct tsr_site *site)
 {
     struct tsr_tracked_plane *plane = plane_at(place);
@@ -253,12 +287,8 @@ void tsr_overwrite_aliases(struct tsr_checker *checker, struct tsr_place place, 
     if (!plane->has_aliases)
         return;
     tsr_foreach_tracked_plane (other, checker) {
-        if (other->is_overwritten || !overlap(plane, other) || (plane->is_linear && other->is_linear))
-            continue;
-        const tsr_cause_id cause = tsr_add_cause(checker, TSR_CAUSE_ALIAS, site, place.image);
-        fill_plane(checker, other, cause);
-        other->is_overwritten = true;
-        other->host_turn = checker->host_turn;
+        if (overlap(plane, other) && !(plane->is_linear && other->is_linear))
+            overwrite(checker, other, site, place.image);
     }
 }
 

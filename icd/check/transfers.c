@@ -17,6 +17,7 @@ static struct tsr_place layer_of(const struct side *side, uint32_t layer)
     return place;
 }
 
+/* A length of 0 reaches to the end of any image. */
 static int32_t end_of(int32_t offset, uint32_t length)
 {
     return (int32_t)TSR_MIN((int64_t)offset + (length ? length : UINT32_MAX), TSR_MAX_FRAMEBUFFER_SIZE);
@@ -67,33 +68,53 @@ void tsr_check_write(struct tsr_call call, struct tsr_image_region target)
     tsr_end_command(checker, &suspect);
 }
 
-static void use(struct tsr_call call, const struct tsr_image_region *source, enum tsr_fault layout_fault,
-                enum tsr_fault contents_fault)
+/* Returns the number of bytes that were read. */
+static size_t use(struct tsr_checker *checker, struct tsr_suspect *suspect, const struct tsr_image_region *source,
+                  enum tsr_fault layout_fault, enum tsr_fault contents_fault)
 {
-    if (!source->image->tracking)
-        return;
-    struct tsr_checker *checker = source->image->base.device->checker;
-    struct tsr_suspect suspect = tsr_begin_command(checker, call.command, call.on_host);
     const struct side side = side_of(source, source->subresource.aspectMask);
-    expect_layouts(checker, &suspect, layout_fault, &side, source->layout);
+    expect_layouts(checker, suspect, layout_fault, &side, source->layout);
+    size_t size = 0;
     for (uint32_t i = 0; i < side.layer_count; i++) {
         const struct tsr_place place = layer_of(&side, i);
-        tsr_note_undefined(checker, &suspect, contents_fault, place, &tsr_begin_read(checker, place)->shadow,
-                           side.rect);
+        const struct tsr_shadow *shadow = &tsr_begin_read(checker, place)->shadow;
+        tsr_note_undefined(checker, suspect, contents_fault, place, shadow, side.rect);
+        size += tsr_rect_pixels(tsr_rect_intersect(side.rect, tsr_shadow_bounds(shadow))) *
+                tsr_plane_format(place)->block_size;
     }
-    tsr_end_command(checker, &suspect);
+    return size;
 }
 
-void tsr_check_readback(struct tsr_call call, struct tsr_image_region source)
+void tsr_check_readback(struct tsr_call call, struct tsr_image_region source, const void *target)
 {
-    use(call, &source, TSR_FAULT_LAYOUT_TRANSFER, TSR_FAULT_UNDEFINED_READBACK);
+    if (!source.image->tracking)
+        return;
+    struct tsr_checker *checker = source.image->base.device->checker;
+    struct tsr_suspect suspect = tsr_begin_command(checker, call.command, call.on_host);
+    const size_t size = use(checker, &suspect, &source, TSR_FAULT_LAYOUT_TRANSFER, TSR_FAULT_UNDEFINED_READBACK);
+    tsr_overwrite_bytes(checker, &suspect.site, target, size);
+    tsr_end_command(checker, &suspect);
 }
 
 void tsr_check_present(const struct tsr_image *image)
 {
+    if (!image->tracking)
+        return;
     const struct tsr_image_region all = {image, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
                                          .subresource.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT};
-    use((struct tsr_call){"vkQueuePresentKHR", true}, &all, TSR_FAULT_LAYOUT_PRESENT, TSR_FAULT_UNDEFINED_PRESENT);
+    struct tsr_checker *checker = image->base.device->checker;
+    struct tsr_suspect suspect = tsr_begin_command(checker, "vkQueuePresentKHR", true);
+    use(checker, &suspect, &all, TSR_FAULT_LAYOUT_PRESENT, TSR_FAULT_UNDEFINED_PRESENT);
+    tsr_end_command(checker, &suspect);
+}
+
+void tsr_check_buffer_write(struct tsr_device *device, const char *command, const void *start, size_t size)
+{
+    if (!device->checker)
+        return;
+    struct tsr_suspect suspect = tsr_begin_command(device->checker, command, false);
+    tsr_overwrite_bytes(device->checker, &suspect.site, start, size);
+    tsr_end_command(device->checker, &suspect);
 }
 
 void tsr_check_copy(struct tsr_call call, struct tsr_image_region target, struct tsr_image_region source,
@@ -160,6 +181,7 @@ struct blit {
     struct tsr_place from;
 };
 
+/* Gives the cause to every texel of the target that takes something from this part of the source. */
 static void blit_undefined(void *context, struct tsr_rect rect, tsr_cause_id cause)
 {
     const struct blit *blit = context;

@@ -6,7 +6,7 @@
 enum tsr_role { TSR_ROLE_TARGET = 1, TSR_ROLE_RESOLVE = 2, TSR_ROLE_INPUT = 4 };
 
 struct tsr_use {
-    uint32_t roles;
+    uint32_t roles; /* bits of enum tsr_role */
     uint32_t views; /* 0 if it is unused; all bits without multiview */
     VkImageLayout layout;
 };

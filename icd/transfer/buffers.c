@@ -1,5 +1,6 @@
 /* Commands that fill, update and copy buffers. */
 #include "icd/buffer.h"
+#include "icd/check/hooks.h"
 #include "icd/command_buffer.h"
 #include "rasterizer/transfer.h"
 
@@ -10,6 +11,7 @@ struct fill {
 };
 
 struct copy {
+    const char *command;
     uint8_t *target;
     const uint8_t *source;
     size_t size;
@@ -18,6 +20,7 @@ struct copy {
 static VkResult run_fill(struct tsr_executor *executor, const void *arguments)
 {
     const struct fill *fill = arguments;
+    tsr_check_buffer_write(tsr_executor_device(executor), "vkCmdFillBuffer", fill->target, fill->size);
     tsr_fill_words(tsr_executor_renderer(executor)->pool, fill->target, fill->word, fill->size);
     return VK_SUCCESS;
 }
@@ -35,18 +38,19 @@ void tsr_CmdFillBuffer(VkCommandBuffer commands, VkBuffer handle, VkDeviceSize o
 static VkResult run_copy(struct tsr_executor *executor, const void *arguments)
 {
     const struct copy *copy = arguments;
+    tsr_check_buffer_write(tsr_executor_device(executor), copy->command, copy->target, copy->size);
     tsr_copy_bytes(tsr_executor_renderer(executor)->pool, copy->target, copy->source, copy->size);
     return VK_SUCCESS;
 }
 
-static void record_copy(VkCommandBuffer commands, VkBuffer handle, VkDeviceSize offset, const uint8_t *source,
-                        VkDeviceSize size)
+static void record_copy(VkCommandBuffer commands, const char *command, VkBuffer handle, VkDeviceSize offset,
+                        const uint8_t *source, VkDeviceSize size)
 {
     TSR_FROM_HANDLE(tsr_buffer, target, handle);
     struct copy *copy = tsr_record(commands, run_copy, sizeof *copy);
     if (!copy)
         return;
-    *copy = (struct copy){target->data + offset, source, tsr_buffer_range(target, offset, size)};
+    *copy = (struct copy){command, target->data + offset, source, tsr_buffer_range(target, offset, size)};
     tsr_record_cost(commands, copy->size);
 }
 
@@ -55,7 +59,7 @@ void tsr_CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer target, VkDeviceSize
 {
     const uint8_t *kept = tsr_record_copy(commands, data, size);
     if (kept)
-        record_copy(commands, target, offset, kept, size);
+        record_copy(commands, "vkCmdUpdateBuffer", target, offset, kept, size);
 }
 
 void tsr_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source_handle, VkBuffer target, uint32_t count,
@@ -63,7 +67,7 @@ void tsr_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source_handle, VkBuffe
 {
     TSR_FROM_HANDLE(tsr_buffer, source, source_handle);
     for (const VkBufferCopy *region = regions; region < regions + count; region++)
-        record_copy(commands, target, region->dstOffset, source->data + region->srcOffset,
+        record_copy(commands, "vkCmdCopyBuffer", target, region->dstOffset, source->data + region->srcOffset,
                     tsr_buffer_range(source, region->srcOffset, region->size));
 }
 

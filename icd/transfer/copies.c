@@ -18,12 +18,13 @@ static VkResult run_buffer_copy(struct tsr_executor *executor, const void *argum
     const struct buffer_copy *copy = arguments;
     const struct tsr_image_region texels = tsr_transfer_region(copy->side, copy->region.imageSubresource,
                                                                copy->region.imageOffset, copy->region.imageExtent);
+    uint8_t *bytes = copy->buffer->data + copy->region.bufferOffset;
     if (copy->to_image)
         tsr_check_write((struct tsr_call){"vkCmdCopyBufferToImage", false}, texels);
     else
-        tsr_check_readback((struct tsr_call){"vkCmdCopyImageToBuffer", false}, texels);
-    tsr_copy_memory_region(tsr_executor_renderer(executor)->pool, copy->side.image, &copy->region,
-                           copy->buffer->data + copy->region.bufferOffset, copy->to_image);
+        tsr_check_readback((struct tsr_call){"vkCmdCopyImageToBuffer", false}, texels, bytes);
+    tsr_copy_memory_region(tsr_executor_renderer(executor)->pool, copy->side.image, &copy->region, bytes,
+                           copy->to_image);
     return VK_SUCCESS;
 }
 

@@ -24,7 +24,7 @@ static void copy_region(VkImage handle, VkImageLayout layout, VkHostImageCopyFla
     if (to_image)
         tsr_check_write((struct tsr_call){"vkCopyMemoryToImage", true}, texels);
     else
-        tsr_check_readback((struct tsr_call){"vkCopyImageToMemory", true}, texels);
+        tsr_check_readback((struct tsr_call){"vkCopyImageToMemory", true}, texels, memory);
     if (flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT)
         copy_subresources(image, &region->imageSubresource, memory, to_image);
     else

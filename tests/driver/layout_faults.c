@@ -77,6 +77,29 @@ static void samples_through_a_stale_descriptor(struct attempt a)
     sample_once(a, image->view, VK_FILTER_LINEAR, (VkRect2D){0});
 }
 
+static void picks_a_stale_descriptor_from_a_large_array(struct attempt a)
+{
+    struct gpu_image *stale = filled_image(a.gpu, "stale", PLAIN), *fresh = filled_image(a.gpu, "fresh", PLAIN);
+    pick_from_large_array(a.gpu, stale->view, fresh->view);
+    gpu_transition(a.gpu, stale, NULL, GENERAL, SAMPLED);
+    pick_from_large_array(a.gpu, a.is_faulty ? stale->view : fresh->view, fresh->view);
+}
+
+/* The descriptor says GENERAL. */
+static void reads_an_input_through_a_stale_descriptor(struct attempt a)
+{
+    const VkImageLayout layout = a.is_faulty ? SAMPLED : GENERAL;
+    struct gpu_image *input = filled_image(a.gpu, "input", PLAIN), *output = filled_image(a.gpu, "output", PLAIN);
+    gpu_transition(a.gpu, input, NULL, GENERAL, layout);
+    struct gpu_pass *pass =
+        begin_pass(a.gpu, (struct gpu_pass_info){a.api,
+                                                 {{input, .layout = layout}, {.image = output}},
+                                                 .subpass_count = 1,
+                                                 .subpasses = {{.colors = {GPU_REF(1)}, .inputs = {GPU_REF(0)}}}});
+    draw_input(a.gpu, pass, input->view);
+    gpu_end(a.gpu, pass);
+}
+
 static void presents_without_a_transition(struct attempt a)
 {
     present_once(a, (VkRect2D){0}, a.is_faulty ? GENERAL : VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
@@ -179,6 +202,10 @@ int main(void)
                .phrases = {"\"cube\"", "layer 5,", "vkCmdClearColorImage", "in UNDEFINED"}),
         FAULTY(samples_through_a_stale_descriptor, "layout-descriptor",
                .phrases = {"\"texture\"", "vkCmdDraw", "layout GENERAL", "in SHADER_READ_ONLY_OPTIMAL"}),
+        FAULTY(picks_a_stale_descriptor_from_a_large_array, "layout-descriptor",
+               .phrases = {"\"stale\"", "vkCmdDispatch", "layout GENERAL", "in SHADER_READ_ONLY_OPTIMAL"}),
+        FAULTY(reads_an_input_through_a_stale_descriptor, "layout-descriptor",
+               {"\"input\"", "vkCmdDraw", "layout GENERAL", "in SHADER_READ_ONLY_OPTIMAL"}, .needs_subpasses = true),
         FAULTY(presents_without_a_transition, "layout-present", .phrases = {"vkQueuePresentKHR", "in GENERAL"}),
         FAULTY(draws_outside_the_render_area, "outside-render-area",
                .phrases = {"\"inset\"", "40x24 at (0, 0)", "vkCmdDraw (draw 2 of", "21x13 at (5, 7)"}),

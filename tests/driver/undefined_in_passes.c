@@ -277,8 +277,8 @@ int main(void)
                .newest = true),
         FAULTY(leaves_part_of_a_custom_resolve_unwritten, "undefined-readback",
                {"\"tone mapped\"", RIGHT, "a custom resolve began"}, .needs_subpasses = true, .newest = true),
-        FAULTY(reads_an_attachment_after_its_alias, "undefined-readback",
-               {"\"early\"", ALL, "same memory", "subpass 1"}, .needs_subpasses = true),
+        FAULTY(reads_an_attachment_after_its_alias, "undefined-readback", {"\"early\"", ALL, "an alias", "subpass 1"},
+               .needs_subpasses = true),
         FAULTY(presents_what_the_render_area_left_out, "undefined-present",
                .phrases = {RIGHT, "vkQueuePresentKHR", "never written"}),
     };

@@ -3,7 +3,6 @@
 
 #include "tests/shaders/brighten_image.comp.h"
 #include "tests/shaders/fill_image.comp.h"
-#include "tests/shaders/pick_texture.comp.h"
 
 #define PLAIN ((struct gpu_image_info){0})
 #define GENERAL VK_IMAGE_LAYOUT_GENERAL
@@ -122,45 +121,8 @@ static void accumulates_into_a_new_image(struct attempt a)
 
 static void picks_an_empty_texture_from_a_large_array(struct attempt a)
 {
-    enum { COUNT = 100 };
-    struct gpu *gpu = a.gpu;
-    const struct gpu_image *full = filled_image(gpu, "full", PLAIN), *empty = new_image(gpu, "empty", PLAIN);
-    const VkDescriptorSetLayoutBinding bindings[] = {
-        {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, COUNT, VK_SHADER_STAGE_COMPUTE_BIT, NULL},
-        {1, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_COMPUTE_BIT, NULL}};
-    const VkDescriptorPoolSize sizes[] = {{bindings[0].descriptorType, COUNT}, {bindings[1].descriptorType, 1}};
-    struct gpu_layout layout;
-    VkDescriptorPool pool;
-    assert_vk(vkCreateDescriptorSetLayout(
-        gpu->device,
-        &(VkDescriptorSetLayoutCreateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, 2, bindings},
-        NULL, &layout.set_layout));
-    assert_vk(vkCreatePipelineLayout(gpu->device,
-                                     &(VkPipelineLayoutCreateInfo){VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-                                                                   .setLayoutCount = 1, &layout.set_layout},
-                                     NULL, &layout.handle));
-    assert_vk(vkCreateDescriptorPool(
-        gpu->device, &(VkDescriptorPoolCreateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, 1, 2, sizes},
-        NULL, &pool));
-    assert_vk(vkAllocateDescriptorSets(gpu->device,
-                                       &(VkDescriptorSetAllocateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
-                                                                      NULL, pool, 1, &layout.set_layout},
-                                       &layout.set));
-    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout.set_layout);
-    gpu_own(gpu, VK_OBJECT_TYPE_PIPELINE_LAYOUT, layout.handle);
-    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_POOL, pool);
-
-    VkDescriptorImageInfo images[COUNT];
-    VkSampler sampler = gpu_sampler(gpu, VK_FILTER_NEAREST);
-    for (uint32_t i = 0; i < COUNT; i++)
-        images[i] =
-            (VkDescriptorImageInfo){sampler, i == COUNT - 1 && !a.is_faulty ? full->view : empty->view, GENERAL};
-    const VkDescriptorBufferInfo result = {gpu_buffer(gpu, NULL, 16).handle, 0, VK_WHOLE_SIZE};
-    const VkWriteDescriptorSet writes[] = {
-        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, layout.set, 0, 0, COUNT, sizes[0].type, images, NULL, NULL},
-        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, layout.set, 1, 0, 1, sizes[1].type, NULL, &result, NULL}};
-    vkUpdateDescriptorSets(gpu->device, 2, writes, 0, NULL);
-    gpu_dispatch(gpu, GPU_SHADER(pick_texture_comp), layout, (VkExtent3D){1, 1, 1});
+    const struct gpu_image *full = filled_image(a.gpu, "full", PLAIN), *empty = new_image(a.gpu, "empty", PLAIN);
+    pick_from_large_array(a.gpu, a.is_faulty ? empty->view : full->view, empty->view);
 }
 
 static void reads_an_image_after_its_alias_was_cleared(struct attempt a)
@@ -175,6 +137,58 @@ static void reads_an_image_after_its_alias_was_cleared(struct attempt a)
     gpu_clear(a.gpu, second, (VkClearValue){{{0}}});
     gpu_read(a.gpu, second, first_aspect);
     gpu_read(a.gpu, first, first_aspect);
+}
+
+/* The faulty buffer starts in the middle of an image, and the twin's just after it. */
+static void write_beside_an_image(struct attempt a, void (*write)(struct gpu *gpu, VkBuffer buffer))
+{
+    enum { SIZE = 4 * FAULT_WIDTH * FAULT_HEIGHT };
+    struct gpu *gpu = a.gpu;
+    const struct gpu_buffer pool = gpu_buffer(gpu, NULL, 1 << 20);
+    struct gpu_image *image = filled_image(gpu, "pooled", (struct gpu_image_info){.alias = pool.memory});
+    const VkBufferCreateInfo info = {VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = SIZE,
+                                     .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    VkBuffer buffer;
+    VkMemoryRequirements image_needs, buffer_needs;
+    assert_vk(vkCreateBuffer(gpu->device, &info, NULL, &buffer));
+    gpu_own(gpu, VK_OBJECT_TYPE_BUFFER, buffer);
+    vkGetImageMemoryRequirements(gpu->device, image->handle, &image_needs);
+    vkGetBufferMemoryRequirements(gpu->device, buffer, &buffer_needs);
+    const VkDeviceSize offset = tsr_align(a.is_faulty ? SIZE / 2 : image_needs.size, buffer_needs.alignment);
+    assert_vk(vkBindBufferMemory(gpu->device, buffer, pool.memory, offset));
+    write(gpu, buffer);
+    gpu_read(gpu, image, first_aspect);
+}
+
+static void fill(struct gpu *gpu, VkBuffer buffer)
+{
+    vkCmdFillBuffer(gpu->commands, buffer, 0, 4, 0);
+}
+
+static void update(struct gpu *gpu, VkBuffer buffer)
+{
+    vkCmdUpdateBuffer(gpu->commands, buffer, 0, 4, "four");
+}
+
+static void download(struct gpu *gpu, VkBuffer buffer)
+{
+    const VkBufferImageCopy region = {.imageSubresource = base_layer, .imageExtent = {FAULT_WIDTH, FAULT_HEIGHT, 1}};
+    vkCmdCopyImageToBuffer(gpu->commands, filled_image(gpu, NULL, PLAIN)->handle, GENERAL, buffer, 1, &region);
+}
+
+static void fills_a_buffer_in_the_memory_of_an_image(struct attempt a)
+{
+    write_beside_an_image(a, fill);
+}
+
+static void updates_a_buffer_in_the_memory_of_an_image(struct attempt a)
+{
+    write_beside_an_image(a, update);
+}
+
+static void downloads_into_the_memory_of_an_image(struct attempt a)
+{
+    write_beside_an_image(a, download);
 }
 
 static void copies_to_the_host_what_it_never_wrote(struct attempt a)
@@ -236,7 +250,13 @@ int main(void)
         FAULTY(picks_an_empty_texture_from_a_large_array, "undefined-sample",
                .phrases = {"\"empty\"", "1x1 at (3, 2)", "vkCmdDispatch"}),
         FAULTY(reads_an_image_after_its_alias_was_cleared, "undefined-readback",
-               .phrases = {"\"bloom\"", "VkImage \"blur\"", "same memory", "vkCmdClearColorImage"}),
+               .phrases = {"\"bloom\"", "an alias", "VkImage \"blur\"", "vkCmdClearColorImage"}),
+        FAULTY(fills_a_buffer_in_the_memory_of_an_image, "undefined-readback",
+               .phrases = {"\"pooled\"", ALL, "a buffer, written by vkCmdFillBuffer"}),
+        FAULTY(updates_a_buffer_in_the_memory_of_an_image, "undefined-readback",
+               .phrases = {"\"pooled\"", "a buffer, written by vkCmdUpdateBuffer"}),
+        FAULTY(downloads_into_the_memory_of_an_image, "undefined-readback",
+               .phrases = {"\"pooled\"", "a buffer, written by vkCmdCopyImageToBuffer"}),
         FAULTY(copies_to_the_host_what_it_never_wrote, "undefined-readback", {"40x4 at (0, 20)", "vkCopyImageToMemory"},
                .newest = true),
         FAULTY(reads_a_linear_image_before_the_host_could_fill_it, "undefined-readback",

@@ -153,6 +153,13 @@ static void attachment_references(void **state)
     REFUSES("sType-unique", NULL, d.depth.pNext = twice);
     structure = "RenderPassCreateInfo";
     REFUSES("attachment-03051", "attachment-00834", d.colors[1].attachment = 1000);
+    REFUSES("attachment-03051", "attachment-00834", d.preserved = 1000);
+    VkSubpassDescriptionDepthStencilResolve resolve = {VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE,
+                                                       .pDepthStencilResolveAttachment = &d.resolves[8]};
+    REFUSES("pSubpasses-06473", NULL, d.subpasses[0].pNext = &resolve, d.resolves[8].attachment = 1000);
+    structure = "AttachmentReference";
+    REFUSES("layout-03077", NULL, d.subpasses[0].pNext = &resolve, d.resolves[8].attachment = SPARE,
+            d.resolves[8].layout = L(UNDEFINED));
     gpu_release(*state);
 }
 

@@ -1,5 +1,7 @@
 #include "tests/support/faults.h"
 
+#include "tests/shaders/pick_texture.comp.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -32,6 +34,46 @@ void sample_once(struct attempt attempt, VkImageView view, VkFilter filter, VkRe
         begin_pass(attempt.gpu, (struct gpu_pass_info){attempt.api, {{.image = target}}, .area = area});
     draw_texture(attempt.gpu, pass, view, filter);
     gpu_end(attempt.gpu, pass);
+}
+
+void pick_from_large_array(struct gpu *gpu, VkImageView picked, VkImageView others)
+{
+    enum { COUNT = 100 };
+    const VkDescriptorSetLayoutBinding bindings[] = {
+        {0, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, COUNT, VK_SHADER_STAGE_COMPUTE_BIT, NULL},
+        {1, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_COMPUTE_BIT, NULL}};
+    const VkDescriptorPoolSize sizes[] = {{bindings[0].descriptorType, COUNT}, {bindings[1].descriptorType, 1}};
+    struct gpu_layout layout;
+    VkDescriptorPool pool;
+    assert_vk(vkCreateDescriptorSetLayout(
+        gpu->device,
+        &(VkDescriptorSetLayoutCreateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, 2, bindings},
+        NULL, &layout.set_layout));
+    assert_vk(vkCreatePipelineLayout(gpu->device,
+                                     &(VkPipelineLayoutCreateInfo){VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
+                                                                   .setLayoutCount = 1, &layout.set_layout},
+                                     NULL, &layout.handle));
+    assert_vk(vkCreateDescriptorPool(
+        gpu->device, &(VkDescriptorPoolCreateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, 1, 2, sizes},
+        NULL, &pool));
+    assert_vk(vkAllocateDescriptorSets(gpu->device,
+                                       &(VkDescriptorSetAllocateInfo){VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
+                                                                      NULL, pool, 1, &layout.set_layout},
+                                       &layout.set));
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout.set_layout);
+    gpu_own(gpu, VK_OBJECT_TYPE_PIPELINE_LAYOUT, layout.handle);
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_POOL, pool);
+
+    VkDescriptorImageInfo images[COUNT];
+    VkSampler sampler = gpu_sampler(gpu, VK_FILTER_NEAREST);
+    for (uint32_t i = 0; i < COUNT; i++)
+        images[i] = (VkDescriptorImageInfo){sampler, i == COUNT - 1 ? picked : others, VK_IMAGE_LAYOUT_GENERAL};
+    const VkDescriptorBufferInfo result = {gpu_buffer(gpu, NULL, 16).handle, 0, VK_WHOLE_SIZE};
+    const VkWriteDescriptorSet writes[] = {
+        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, layout.set, 0, 0, COUNT, sizes[0].type, images, NULL, NULL},
+        {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, layout.set, 1, 0, 1, sizes[1].type, NULL, &result, NULL}};
+    vkUpdateDescriptorSets(gpu->device, 2, writes, 0, NULL);
+    gpu_dispatch(gpu, GPU_SHADER(pick_texture_comp), layout, (VkExtent3D){1, 1, 1});
 }
 
 void begin_label(struct gpu *gpu, const char *name)

@@ -39,6 +39,8 @@ struct gpu_image *filled_image(struct gpu *gpu, const char *name, struct gpu_ima
 void paint_once(struct attempt attempt, struct gpu_attachment attachment, struct gpu_paint paint);
 /* A whole pass that samples the view into `area` of a new image. An empty area is all of it. */
 void sample_once(struct attempt attempt, VkImageView view, VkFilter filter, VkRect2D area);
+/* A dispatch that reads texel (3, 2) of `picked`, among more descriptors than the checks look at one by one. */
+void pick_from_large_array(struct gpu *gpu, VkImageView picked, VkImageView others);
 
 void begin_label(struct gpu *gpu, const char *name);
 void end_label(struct gpu *gpu);

@@ -1,0 +1,205 @@
+/* What the workers tell the checks of the texels that shaders read and write. */
+#include "icd/check/layouts.h"
+#include "icd/check/pass.h"
+#include "icd/check/probes.h"
+#include "rasterizer/four_ints.h"
+
+static bool is_attached(const struct tsr_watched_pass *pass, uint32_t plane, struct tsr_place place)
+{
+    const struct tsr_place *first = &pass->planes[plane].place;
+    const uint32_t layer = place.layer - first->layer;
+    return place.image == first->image && place.aspect == first->aspect && place.level == first->level &&
+           layer < pass->layer_count && tsr_views_have(pass->views, layer);
+}
+
+/* Lanes mostly agree in all but their texel, so they are noted together. */
+static void add_texel(struct tsr_checker *checker, struct tsr_suspect *suspect, struct tsr_finding *finding,
+                      struct tsr_place place, tsr_cause_id cause, struct tsr_rect texel)
+{
+    const bool is_like =
+        cause == finding->cause && place.level == finding->place.level && place.layer == finding->place.layer;
+    if (!is_like && !tsr_rect_is_empty(finding->rect))
+        tsr_note(checker, suspect, finding);
+    finding->rect = is_like ? tsr_rect_union(finding->rect, texel) : texel;
+    finding->place = place;
+    finding->cause = cause;
+}
+
+/* The workers run after the queue has gone through the subpasses, so an attachment may be in the layout of any. */
+static bool has_layout_in_a_subpass(const struct tsr_watched_pass *pass, struct tsr_place place, uint32_t layouts)
+{
+    for (uint32_t plane = 0; pass && plane < pass->plan.plane_count; plane++) {
+        if (pass->planes[plane].place.image != place.image)
+            continue;
+        const VkImageLayout initial = pass->lowered->origins[plane].ops->initial_layout;
+        for (uint32_t subpass = 0; subpass <= pass->subpass; subpass++) {
+            const VkImageLayout layout = tsr_watched_layout(pass, plane, subpass);
+            if (tsr_layout_is_among(layout ? layout : initial, layouts, place.aspect))
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Which descriptor of a large array a shader took is not known, but it is at fault if none of the view's ever had the
+ * layout. A probe knows its descriptor, whose layout has been judged already. */
+static void meet_layout(struct tsr_image_view *view, const struct tsr_probe *probe, struct tsr_place place,
+                        VkImageLayout layout)
+{
+    if (layout == view->tracking.fitting_layout)
+        return;
+    struct tsr_checker *checker = view->base.device->checker;
+    const uint32_t described = view->tracking.described_layouts;
+    if (!described || tsr_layout_is_among(layout, described, place.aspect))
+        view->tracking.fitting_layout = layout;
+    else if (!probe && !has_layout_in_a_subpass(checker->scope.pass, place, described))
+        tsr_note(checker, &checker->scope.unknown,
+                 &(struct tsr_finding){TSR_FAULT_LAYOUT_DESCRIPTOR, place, .declared = tsr_first_layout(described),
+                                       .actual = layout});
+}
+
+/* All workers share these flags, so each is stored only when it changes. */
+static void mark_access(struct tsr_subresource *subresource, bool is_write)
+{
+    if (is_write && subresource->contents != TSR_CONTENTS_UNKNOWN)
+        subresource->contents = TSR_CONTENTS_UNKNOWN;
+    if (is_write && subresource->is_new)
+        subresource->is_new = false;
+    if (!is_write && !subresource->was_read)
+        subresource->was_read = true;
+}
+
+/* `probe` is NULL for a view in a large array. */
+static void hear(struct tsr_image_view *view, struct tsr_probe *probe, const struct tsr_texel_access *access)
+{
+    struct tsr_checker *checker = view->base.device->checker;
+    struct tsr_suspect *suspect = probe ? probe->suspect : &checker->scope.unknown;
+    const struct tsr_format *format = tsr_format_of((VkFormat)view->texture.state.format);
+    const bool has_blocks = format->block_width > 1;
+    /* Only binding a probe takes in what the host may have written to a linear image. */
+    const bool knows_contents = probe || !view->image->layout.shape.linear;
+    struct tsr_finding undefined = {.fault = TSR_FAULT_UNDEFINED_SAMPLE}, feedback = {.fault = TSR_FAULT_FEEDBACK_LOOP};
+    struct tsr_place place = tsr_first_place(view);
+    struct tsr_subresource *subresource = NULL;
+    tsr_foreach_bit (lane, access->lanes) {
+        const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
+        const uint32_t layer = view->range.baseArrayLayer + (uint32_t)access->layer[lane];
+        if (!subresource || level != place.level || layer != place.layer) {
+            place.level = level;
+            place.layer = layer;
+            subresource = tsr_subresource_at(place);
+            if (!subresource)
+                continue;
+            mark_access(subresource, access->is_write);
+            meet_layout(view, probe, place, subresource->layout);
+        }
+        const int32_t x = has_blocks ? access->x[lane] / format->block_width : access->x[lane];
+        const int32_t y = has_blocks ? access->y[lane] / format->block_height : access->y[lane];
+        const uint32_t sample = (uint32_t)access->sample[lane];
+        const struct tsr_rect texel = {x, y, x + 1, y + 1};
+        if (access->is_write) {
+            tsr_shadow_define_texel(&subresource->shadow, (uint32_t)x, (uint32_t)y, sample);
+            continue;
+        }
+        const tsr_cause_id cause = tsr_shadow_cause(&subresource->shadow, (uint32_t)x, (uint32_t)y, sample);
+        if (cause && knows_contents)
+            add_texel(checker, suspect, &undefined, place, cause, texel);
+        if (probe && probe->feedback_plane != TSR_NO_PLANE &&
+            is_attached(checker->scope.pass, probe->feedback_plane, place)) {
+            feedback.declared = subresource->layout;
+            add_texel(checker, &probe->if_written, &feedback, place, TSR_DEFINED, texel);
+        }
+    }
+    if (undefined.cause)
+        tsr_note(checker, suspect, &undefined);
+    if (probe && !tsr_rect_is_empty(feedback.rect))
+        tsr_note(checker, &probe->if_written, &feedback);
+}
+
+static bool is_same_in_every_lane(const int32_t values[TSR_LANES])
+{
+    int32_t differences = 0;
+    for (uint32_t lane = 0; lane < TSR_LANES; lane++)
+        differences |= values[lane] ^ values[0];
+    return !differences;
+}
+
+/* NULL unless the lane's subresource is known to have been read, and to be in a fitting layout. */
+static const struct tsr_shadow *shadow_of_lane(const struct tsr_image_view *view, const struct tsr_texel_access *access,
+                                               uint32_t lane)
+{
+    const struct tsr_tracked_plane *plane = view->tracking.plane;
+    const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
+    if (level >= TSR_MAX_LEVELS)
+        return NULL;
+    const uint32_t index = plane->level_starts[level] + view->range.baseArrayLayer + (uint32_t)access->layer[lane];
+    if (index >= plane->level_starts[level + 1])
+        return NULL;
+    const struct tsr_subresource *subresource = &plane->subresources[index];
+    return subresource->was_read && subresource->layout == view->tracking.fitting_layout ? &subresource->shadow : NULL;
+}
+
+/* Neighbouring lanes seldom reach beyond two blocks each way, and then the corners of their bounds speak for all. */
+static bool all_lanes_are_near_defined_texels(const struct tsr_shadow *shadow, const struct tsr_texel_access *access)
+{
+    const tsr_four_ints *x = (const tsr_four_ints *)access->x, *y = (const tsr_four_ints *)access->y;
+    const tsr_four_ints bounds = tsr_smallest_of_each(tsr_smaller(x[0], x[1]), tsr_smaller(y[0], y[1]),
+                                                      ~tsr_larger(x[0], x[1]), ~tsr_larger(y[0], y[1]));
+    const uint32_t x0 = (uint32_t)bounds[0], y0 = (uint32_t)bounds[1], x1 = ~(uint32_t)bounds[2],
+                   y1 = ~(uint32_t)bounds[3];
+    return x1 - x0 <= TSR_SHADOW_SIDE && y1 - y0 <= TSR_SHADOW_SIDE && tsr_shadow_block_is_defined(shadow, x0, y0) &&
+           tsr_shadow_block_is_defined(shadow, x1, y0) && tsr_shadow_block_is_defined(shadow, x0, y1) &&
+           tsr_shadow_block_is_defined(shadow, x1, y1);
+}
+
+/* The common case, a read that finds all defined, is told from the few words that it needs. */
+static bool reads_defined_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
+{
+    if (access->is_write || !view->tracking.plane)
+        return false;
+    if (is_same_in_every_lane(access->level) && is_same_in_every_lane(access->layer)) {
+        const struct tsr_shadow *shadow = shadow_of_lane(view, access, 0);
+        if (shadow && all_lanes_are_near_defined_texels(shadow, access))
+            return true;
+    }
+    tsr_foreach_bit (lane, access->lanes) {
+        const struct tsr_shadow *shadow = shadow_of_lane(view, access, (uint32_t)lane);
+        if (!shadow || !tsr_shadow_block_is_defined(shadow, (uint32_t)access->x[lane], (uint32_t)access->y[lane]))
+            return false;
+    }
+    return true;
+}
+
+static void hear_view(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+{
+    struct tsr_image_view *view = texture->observer_data;
+    if (!reads_defined_texels(view, access))
+        hear(view, NULL, access);
+}
+
+void tsr_hear_probe(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+{
+    struct tsr_probe *probe = texture->observer_data;
+    if (access->lanes && !probe->was_used)
+        probe->was_used = true;
+    if (probe->feedback_plane != TSR_NO_PLANE || !reads_defined_texels(probe->view, access))
+        hear(probe->view, probe, access);
+}
+
+void tsr_check_new_view(struct tsr_image_view *view)
+{
+    if (!view->image->tracking || view->ycbcr)
+        return;
+    view->texture.observer = hear_view;
+    view->texture.observer_data = view;
+    view->tracking.fitting_layout = VK_IMAGE_LAYOUT_MAX_ENUM;
+    if (tsr_format_of((VkFormat)view->texture.state.format)->block_width == 1)
+        view->tracking.plane =
+            view->image->tracking->planes[tsr_image_layout_plane(&view->image->layout, tsr_first_place(view).aspect)];
+}
+
+void tsr_check_describe_view(struct tsr_image_view *view, VkImageLayout layout)
+{
+    if (view)
+        view->tracking.described_layouts |= tsr_layout_bit(layout);
+}
