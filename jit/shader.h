@@ -21,15 +21,9 @@ struct tsr_shader_resource {
 
 /* One input attachment, or one element of an array of them. */
 struct tsr_shader_input_attachment {
-<<<<<<< Updated upstream
     uint32_t index;                 /* InputAttachmentIndex, or TSR_NO_INPUT_INDEX */
     bool is_integer;                /* picks stencil from a combined format */
     uint32_t set, binding, element; /* of its descriptor */
-=======
-    uint32_t index;                 /* InputAttachmentIndex, or TSR_NO_INPUT_INDEX */
-    bool is_integer;                /* picks stencil from a combined format */
-    uint32_t set, binding, element; /* of its descriptor, which only the checks look at */
->>>>>>> Stashed changes
 };
 
 enum tsr_interpolation {

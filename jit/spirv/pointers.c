@@ -67,20 +67,11 @@ static uint32_t add_input_attachments(struct tsr_spirv *s, const struct spirv_va
     }
     if (count > room)
         SPIRV_REFUSE(s, "it has more than %u input attachments", TSR_MAX_INPUT_ATTACHMENTS);
-<<<<<<< Updated upstream
     struct tsr_shader_input_attachment input = {index, .is_integer = image->scalar == IR_I32};
     tsr_spirv_decorated(s, variable->decorations, SpvDecorationDescriptorSet, &input.set);
     tsr_spirv_decorated(s, variable->decorations, SpvDecorationBinding, &input.binding);
     for (; input.element < count; input.element++, input.index += has_index)
         s->info->fragment.input_attachments[first + input.element] = input;
-=======
-    uint32_t set = 0, binding = 0;
-    tsr_spirv_decorated(s, variable->decorations, SpvDecorationDescriptorSet, &set);
-    tsr_spirv_decorated(s, variable->decorations, SpvDecorationBinding, &binding);
-    for (uint32_t i = 0; i < count; i++)
-        s->info->fragment.input_attachments[first + i] = (struct tsr_shader_input_attachment){
-            has_index ? index + i : index, image->scalar == IR_I32, set, binding, i};
->>>>>>> Stashed changes
     s->info->fragment.input_attachment_count += count;
     return first;
 }
