@@ -3,6 +3,7 @@
 #include "tests/support/gpu.h"
 #include "tests/support/random.h"
 
+#include <float.h>
 #include <math.h>
 
 /* An image whose texels are also in `texels`, decoded if they are compressed. */
@@ -206,6 +207,35 @@ static void compressed_sources_are_decoded(void **state)
     blit_at_random(*state, VK_FORMAT_ASTC_8x5_UNORM_BLOCK, VK_FORMAT_R16G16B16A16_UNORM);
 }
 
+/* Halves a row of pairs, and doubles a column of one texel, which is filtered with itself. */
+static void a_filter_keeps_infinities_and_gives_one_nan(void **state)
+{
+    enum { COUNT = 7 };
+    const float one_nan = tsr_bits_float(0x7fc00000), nans[] = {tsr_bits_float(0xffc00001), tsr_bits_float(0x7fc00002)};
+    const float pairs[COUNT][2] = {
+        {INFINITY, 1},      {1, -INFINITY}, {INFINITY, INFINITY}, {-FLT_MAX, FLT_MAX}, {INFINITY, -INFINITY},
+        {nans[0], nans[1]}, {1, 2}};
+    const float means[COUNT] = {INFINITY, -INFINITY, INFINITY, 0, one_nan, one_nan, 1.5F};
+    struct gpu *gpu = *state;
+    const struct gpu_image *source = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32_SFLOAT, 2 * COUNT, 1});
+    const struct gpu_image *target = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32_SFLOAT, COUNT, 2});
+    gpu_write(gpu, source, (struct gpu_subresource){0}, pairs);
+    const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageBlit halving = {layer, {{0}, {2 * COUNT, 1, 1}}, layer, {{0}, {COUNT, 2, 1}}};
+    vkCmdBlitImage(gpu->commands, source->handle, VK_IMAGE_LAYOUT_GENERAL, target->handle, VK_IMAGE_LAYOUT_GENERAL, 1,
+                   &halving, VK_FILTER_LINEAR);
+    const float(*rows)[COUNT] = gpu_read(gpu, target, (struct gpu_subresource){0});
+    assert_memory_equal(rows[0], means, sizeof means);
+    assert_memory_equal(rows[1], means, sizeof means);
+
+    /* Where only the height changes, the texel to the right has no weight. */
+    const VkImageBlit stretching = {layer, {{0}, {COUNT, 1, 1}}, layer, {{0}, {COUNT, 2, 1}}};
+    vkCmdBlitImage(gpu->commands, source->handle, VK_IMAGE_LAYOUT_GENERAL, target->handle, VK_IMAGE_LAYOUT_GENERAL, 1,
+                   &stretching, VK_FILTER_LINEAR);
+    assert_memory_equal(gpu_read(gpu, target, (struct gpu_subresource){0}), pairs, sizeof means);
+    gpu_release(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -213,6 +243,7 @@ int main(void)
         cmocka_unit_test(integers_are_clamped_to_the_target),
         cmocka_unit_test(depth_and_stencil_keep_their_values),
         cmocka_unit_test(compressed_sources_are_decoded),
+        cmocka_unit_test(a_filter_keeps_infinities_and_gives_one_nan),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }
