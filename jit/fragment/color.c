@@ -1,5 +1,6 @@
 /* Takes a shader's colours into tile memory. */
 #include "jit/fragment/emitter.h"
+#include "jit/math.h"
 
 struct color_write {
     const struct tsr_fragment_emitter *f;
@@ -88,8 +89,8 @@ static void write_sample(struct color_write *w, tsr_value sample, tsr_value bits
         tsr_unpack_texels(b, w->format->format, &old, w->blend.target);
         tsr_emit_blend(b, &w->blend);
         /* Which of two NaNs arithmetic gives is the code generator's choice. */
-        for (tsr_value *c = w->blend.color; c < w->blend.color + 4 && tsr_format_is_float(w->format); c++)
-            *c = tsr_select(b, tsr_ne(b, *c, *c), tsr_float(b, __builtin_nanf("")), *c);
+        for (uint32_t i = 0; i < 4 && tsr_format_is_float(w->format); i++)
+            w->blend.color[i] = tsr_canonical_nan(b, w->blend.color[i]);
         raw = pack(w, w->blend.color);
         if (f->key->observed)
             tsr_observe(f, TSR_ACCESS_BLEND, w->target, tsr_and(b, mask, w->blend.reads_target), bits);

@@ -139,6 +139,17 @@ static void emit_stamps(struct tsr_fragment_emitter *f, struct tsr_shader_call *
         tsr_end_for(b, &loop);
 }
 
+static uint32_t locations_that_show_nans(const struct tsr_fragment_key *key)
+{
+    uint32_t locations = 0;
+    for (uint32_t i = 0; i < TSR_MAX_COLORS; i++) {
+        const struct tsr_format *format = tsr_format_of(key->formats[i]);
+        if (format && (tsr_format_is_float(format) || tsr_format_is_integer(format)))
+            locations |= 1U << key->colors[i].location;
+    }
+    return locations;
+}
+
 void tsr_emit_fragment_routine(struct tsr_builder *b, const struct tsr_routine_source *source)
 {
     static const struct tsr_shader_info no_shader;
@@ -153,10 +164,7 @@ void tsr_emit_fragment_routine(struct tsr_builder *b, const struct tsr_routine_s
     struct tsr_shader_call call = {.shader = source->shader, .stage = &f.stage, .texture_keys = source->texture_keys};
     call.resources = TSR_JOB_FIELD(&f, ptr, resources);
     call.thread = TSR_JOB_FIELD(&f, ptr, thread);
-    for (uint32_t i = 0; i < TSR_MAX_COLORS; i++) {
-        const struct tsr_format *format = f.key->formats[i] ? tsr_format_of(f.key->formats[i]) : NULL;
-        call.exact_colors |= (uint32_t)(format && (tsr_format_is_float(format) || tsr_format_is_integer(format))) << i;
-    }
+    call.exact_colors = locations_that_show_nans(f.key);
 
     if (!shader_precedes_tests(&f) && !drops_samples(&f) && tsr_shades_packed_lanes(&f))
         tsr_emit_packed_stamps(&f, &call);

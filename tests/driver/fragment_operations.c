@@ -1,7 +1,9 @@
-/* Blending, logic ops and the depth and stencil tests, with random state, against the specification's tables. */
-#include "tests/support/gpu.h"
+/* Coverage from alpha, the depth and stencil tests, blending and logic ops, against the specification. */
+#include "tests/support/canvas.h"
 #include "tests/support/random.h"
 
+#include "tests/shaders/nans/varyings.frag.h"
+#include "tests/shaders/nans/varyings.vert.h"
 #include "tests/shaders/paint.vert.h"
 #include "tests/shaders/paint_float.frag.h"
 #include "tests/shaders/paint_uint.frag.h"
@@ -229,6 +231,54 @@ static void depth_bias_counts_steps_of_the_format_up_to_its_clamp(void **state)
     }
 }
 
+static void alpha_covers_its_share_of_the_samples(void **state)
+{
+    for (uint32_t covered = 0; covered <= 4; covered++) {
+        struct canvas_vertex corners[] = {canvas_vertex(0, 0, 1), canvas_vertex(30, 0, 1), canvas_vertex(0, 30, 1)};
+        corners[0].color[3] = (float)covered / 4;
+        struct canvas canvas;
+        canvas_init(&canvas, *state, 4);
+        canvas.state.multisample.alphaToCoverageEnable = canvas.state.multisample.alphaToOneEnable = true;
+        canvas_draw(&canvas, corners, 3);
+        float alphas = 0;
+        for (uint32_t sample = 0; sample < 4; sample++)
+            alphas += canvas.samples[sample][5][5][3];
+        assert_float_equal(alphas, covered, 0);
+        gpu_release(*state);
+    }
+}
+
+static void a_computed_nan_is_canonical_at_a_remapped_location(void **state)
+{
+    static const uint32_t nans[] = {0xffc00000, 0xffffffff, 0x7f800001, 0x7fc12345};
+    struct gpu *gpu = *state;
+    const struct gpu_image *unused = gpu_image(gpu, (struct gpu_image_info){.width = 1, .height = 1});
+    const struct gpu_image *image = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32G32B32A32_SFLOAT, 1, 1});
+    struct gpu_pass *pass = gpu_pass(
+        gpu, &(struct gpu_pass_info){GPU_DYNAMIC_RENDERING, .attachments = {{.image = unused}, {.image = image}}});
+    const VkRenderingAttachmentLocationInfo locations = {VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO, NULL, 2,
+                                                         (uint32_t[]){VK_ATTACHMENT_UNUSED, 0}};
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.vertex = GPU_SHADER(varyings_vert);
+    graphics.fragment = GPU_SHADER(varyings_frag);
+    graphics.rendering.pNext = &locations;
+    gpu_begin(gpu, pass);
+    GPU_FUNCTION(gpu, vkCmdSetRenderingAttachmentLocationsKHR)(gpu->commands, &locations);
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), nans, sizeof nans);
+    vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+    gpu_end(gpu, pass);
+    const uint32_t *texel = gpu_read(gpu, image, (struct gpu_subresource){0});
+    assert_int_equal(texel[2], 0x7fc00000);
+    gpu_release(gpu);
+}
+
+static int setup_newest(void **state)
+{
+    *state = gpu_open(&(struct gpu_options){.newest = true});
+    return 0;
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -236,6 +286,11 @@ int main(void)
         cmocka_unit_test(logic_ops_follow_their_truth_tables),
         cmocka_unit_test(depth_and_stencil_tests_follow_their_order),
         cmocka_unit_test(depth_bias_counts_steps_of_the_format_up_to_its_clamp),
+        cmocka_unit_test(alpha_covers_its_share_of_the_samples),
     };
-    return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
+    const struct CMUnitTest newest[] = {
+        cmocka_unit_test(a_computed_nan_is_canonical_at_a_remapped_location),
+    };
+    return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown) +
+           cmocka_run_group_tests(newest, setup_newest, gpu_teardown);
 }
