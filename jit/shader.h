@@ -64,6 +64,7 @@ struct tsr_shader_info {
         uint32_t input_attachment_count;
         bool early_tests, post_depth_coverage;
         bool discards;
+        bool has_integer_color; /* at location 0, index 0 */
         enum tsr_lane_coupling coupling;
         uint32_t cost; /* about how many instructions it has */
         struct tsr_shader_builtin builtins[TSR_MAX_FRAGMENT_BUILTINS];

@@ -1,5 +1,6 @@
 /* Turns structured control flow into nested blocks, and inlines calls. A branch to a label whose block is open is a
- * break; any other branch goes on with its target in place. */
+ * break; any other branch goes on with its target in place. So every label at which paths meet needs a block: without
+ * one it would be translated once for each path, and later code would see the values of the last copy alone. */
 #include "jit/spirv/translator.h"
 
 static struct spirv_label *translate_block(struct tsr_spirv *s, struct spirv_label *label);
@@ -77,16 +78,54 @@ static void branch_if(struct tsr_spirv *s, tsr_ref condition, const struct spirv
     tsr_ir_close(&s->ir);
 }
 
+/* The label that comes next in the same construct, past any that `label` heads. NULL if all its branches are breaks.
+ * Without a merge, one of two targets is a break, or a case to fall into, which is marked. */
+static struct spirv_label *successor(struct tsr_spirv *s, const struct spirv_label *label)
+{
+    if (!label->merge && !label->branch)
+        return NULL;
+    tsr_spirv_visit(s, label->merge ? label->merge : label->branch);
+    bool has_two_targets = s->opcode == SpvOpBranchConditional;
+    struct spirv_label *next = label_at(s, has_two_targets ? 2 : 1);
+    if (has_two_targets && (next->scope || label_at(s, 3)->mark == s->mark))
+        next = label_at(s, 3);
+    return next->scope ? NULL : next;
+}
+
+/* Marks `label` and its successors, up to the first that has the mark already. Gives that one, or NULL. */
+static struct spirv_label *mark_path(struct tsr_spirv *s, struct spirv_label *label)
+{
+    for (; label && label->mark != s->mark; label = successor(s, label))
+        label->mark = s->mark;
+    return label;
+}
+
+/* Where the two sides of a branch meet, if that is before the end of any open block. */
+static struct spirv_label *find_early_join(struct tsr_spirv *s, struct spirv_label *const sides[2])
+{
+    if (sides[0]->scope || sides[1]->scope || sides[0] == sides[1])
+        return NULL;
+    s->mark++;
+    mark_path(s, sides[0]);
+    return mark_path(s, sides[1]);
+}
+
 static struct spirv_label *translate_conditional(struct tsr_spirv *s, struct spirv_label *from,
                                                  struct spirv_label *merge)
 {
     tsr_ref condition = tsr_spirv_scalar(s, 1);
     struct spirv_label *targets[] = {label_at(s, 2), label_at(s, 3)};
+    /* The side that only leaves goes inside the IF, so that the rest of a loop does not nest deeper. */
     bool is_inverted = !merge && targets[1]->scope && (!targets[0]->scope || targets[0]->is_iterating);
     merge = open_block(s, merge);
+    struct spirv_label *join = open_block(s, find_early_join(s, targets));
     if (targets[0] != targets[1])
         branch_if(s, is_inverted ? inverted(s, condition) : condition, from, targets[is_inverted]);
     struct spirv_label *rest = take_edge(s, from, targets[!is_inverted]);
+    if (join) {
+        translate_region(s, rest);
+        rest = close_block(s, join);
+    }
     if (!merge)
         return rest;
     translate_region(s, rest);
@@ -96,48 +135,85 @@ static struct spirv_label *translate_conditional(struct tsr_spirv *s, struct spi
 struct switch_case {
     struct spirv_label *label;
     uint64_t literal;
-    bool has_block;
 };
 
-/* Each case follows the end of a block, the first case's innermost, so falling through is a break. The default comes
- * last unless it is also a case; if it falls through, what follows it is translated a second time. */
-static struct spirv_label *translate_switch(struct tsr_spirv *s, struct spirv_label *from, struct spirv_label *merge)
-{
-    tsr_ref selector = tsr_spirv_scalar(s, 1);
-    struct spirv_label *fallback = label_at(s, 2);
-    uint32_t width = selector->type == IR_I64 ? 3 : 2, count = (s->length - 3) / width;
-    struct switch_case *cases = SPIRV_NEW(s, struct switch_case, count + 1);
-    bool lists_fallback = false;
-    for (uint32_t i = 0; i < count; i++) {
-        const uint32_t *words = s->words + 3 + i * width;
-        cases[i].literal = words[0] | (width == 3 ? (uint64_t)words[1] << 32 : 0);
-        cases[i].label = label_at(s, 2 + (i + 1) * width);
-        lists_fallback |= cases[i].label == fallback;
-    }
-    cases[count].label = lists_fallback ? NULL : fallback;
+struct switch_targets {
+    struct switch_case *cases;
+    uint32_t count;
+    struct spirv_label *fallback;
+};
 
-    merge = open_block(s, merge);
-    for (uint32_t i = count + 1; i--;)
-        cases[i].has_block = open_block(s, cases[i].label);
+static struct switch_targets read_switch(struct tsr_spirv *s, enum tsr_ir_type selector)
+{
+    struct switch_targets targets = {.fallback = label_at(s, 2)};
+    const uint32_t words_per_case = selector == IR_I64 ? 3 : 2;
+    targets.count = (s->length - 3) / words_per_case;
+    targets.cases = SPIRV_NEW(s, struct switch_case, targets.count);
+    for (uint32_t i = 0; i < targets.count; i++) {
+        const uint32_t first = 3 + i * words_per_case;
+        targets.cases[i].literal = s->words[first] | (selector == IR_I64 ? (uint64_t)s->words[first + 1] << 32 : 0);
+        targets.cases[i].label = label_at(s, first + words_per_case - 1);
+    }
+    return targets;
+}
+
+/* Gives `count + 1` labels or NULLs, with each body before the one that it falls into. The cases are listed in that
+ * order, but the default is not among them. */
+static struct spirv_label **order_bodies(struct tsr_spirv *s, const struct switch_targets *targets)
+{
+    s->mark++;
+    for (uint32_t i = 0; i < targets->count; i++)
+        targets->cases[i].label->mark = s->mark;
+    bool is_placed = targets->fallback->mark == s->mark || targets->fallback->scope;
+    const struct spirv_label *after_default = is_placed ? NULL : mark_path(s, targets->fallback);
+
+    struct spirv_label **bodies = SPIRV_NEW(s, struct spirv_label *, targets->count + 1);
+    for (uint32_t i = 0, next = 0; i < targets->count; i++) {
+        if (!is_placed && targets->cases[i].label == after_default) {
+            bodies[next++] = targets->fallback;
+            is_placed = true;
+        }
+        bodies[next++] = targets->cases[i].label;
+    }
+    if (!is_placed)
+        bodies[targets->count] = targets->fallback;
+    return bodies;
+}
+
+static void branch_to_cases(struct tsr_spirv *s, tsr_ref selector, const struct spirv_label *from,
+                            const struct switch_targets *targets)
+{
+    const struct switch_case *cases = targets->cases;
     tsr_ref matches = NULL;
-    for (uint32_t i = 0; i < count; i++) {
+    for (uint32_t i = 0; i < targets->count; i++) {
         tsr_ref match = with_bits(s, IR_EQ, selector, cases[i].literal);
         matches = matches ? op2(s, IR_OR, matches, match) : match;
-        if (i + 1 < count && cases[i + 1].label == cases[i].label)
+        if (i + 1 < targets->count && cases[i + 1].label == cases[i].label)
             continue;
         branch_if(s, matches, from, cases[i].label);
         matches = NULL;
     }
-    take_edge(s, from, fallback);
-    for (uint32_t i = 0; i <= count; i++)
-        if (cases[i].has_block)
-            translate_region(s, close_block(s, cases[i].label));
+    take_edge(s, from, targets->fallback);
+}
+
+/* Each body follows the end of a block, the first body's innermost, so falling through is a break. */
+static struct spirv_label *translate_switch(struct tsr_spirv *s, struct spirv_label *from, struct spirv_label *merge)
+{
+    tsr_ref selector = tsr_spirv_scalar(s, 1);
+    const struct switch_targets targets = read_switch(s, selector->type);
+    merge = open_block(s, merge);
+    struct spirv_label **bodies = order_bodies(s, &targets);
+    for (uint32_t i = targets.count + 1; i--;)
+        bodies[i] = open_block(s, bodies[i]);
+    branch_to_cases(s, selector, from, &targets);
+    for (uint32_t i = 0; i <= targets.count; i++)
+        translate_region(s, close_block(s, bodies[i]));
     return close_block(s, merge);
 }
 
 static struct spirv_label *translate_loop(struct tsr_spirv *s, struct spirv_label *header)
 {
-    tsr_spirv_visit(s, header->loop_merge);
+    tsr_spirv_visit(s, header->merge);
     struct spirv_label *merge = label_at(s, 1), *continuation = label_at(s, 2);
     spirv_require(s, merge != header && !header->scope, "a loop is not structured");
     merge = open_block(s, merge);
@@ -161,7 +237,8 @@ static void translate_region(struct tsr_spirv *s, struct spirv_label *label)
         label->is_on_path = true;
         label->previous = last;
         last = label;
-        label = label->loop_merge ? translate_loop(s, label) : translate_block(s, label);
+        bool heads_loop = label->merge && (*label->merge & SpvOpCodeMask) == SpvOpLoopMerge;
+        label = heads_loop ? translate_loop(s, label) : translate_block(s, label);
     }
     for (; last; last = last->previous)
         last->is_on_path = false;

@@ -133,8 +133,10 @@ static void index_functions(struct tsr_spirv *s, const uint32_t *next, const uin
             *label = (struct spirv_label){.body = next, .function = function, .id = s->words[1]};
             if (!function->first_label)
                 function->first_label = label;
-        } else if (s->opcode == SpvOpLoopMerge && label) {
-            label->loop_merge = s->words;
+        } else if (label && (s->opcode == SpvOpLoopMerge || s->opcode == SpvOpSelectionMerge)) {
+            label->merge = s->words;
+        } else if (label && (s->opcode == SpvOpBranch || s->opcode == SpvOpBranchConditional)) {
+            label->branch = s->words;
         }
     }
     spirv_require(s, !function, "the module ends inside a function");

@@ -93,11 +93,13 @@ struct spirv_value {
 
 struct spirv_label {
     const uint32_t *body;
-    const uint32_t *loop_merge;
+    const uint32_t *merge;  /* its OpSelectionMerge or OpLoopMerge, if it has one */
+    const uint32_t *branch; /* its OpBranch or OpBranchConditional, likewise */
     const struct spirv_function *function;
     uint32_t id;
     struct tsr_scope *scope;      /* while a branch to the label is a break from this block */
     struct spirv_label *previous; /* in its region */
+    uint32_t mark;                /* of the last search for a join that passed it */
     bool is_on_path;              /* it leads to the block in hand */
     bool is_reached;
     bool is_iterating; /* it heads a loop that is being translated */
@@ -152,6 +154,7 @@ struct tsr_spirv {
 
     struct spirv_function *function;
     struct tsr_scope *invocation; /* the block that ends the invocation */
+    uint32_t mark;                /* counts the searches for joins */
     struct spirv_variable *outputs;
     const struct spirv_value *workgroup_size; /* the constant that overrides the execution mode */
     struct tsr_shader_resource *resources;

@@ -322,8 +322,58 @@ static void on_the_optimized_tier(TSR_UNUSED void **state)
     check_programs("TESSERA_TIER=optimized", 1000, 4);
 }
 
+/* Paths that meet before their construct's merge block. Each passes `join`, so a value from there needs no OpPhi. */
+
+enum early_join { DEFAULT_FALLS_THROUGH, THEN_FALLS_INTO_ELSE, BOTH_SIDES_MEET, EARLY_JOIN_COUNT };
+
+/* Invocation 0 goes to `join` at once, or by a block that does nothing. The others pass `detour`. */
+static struct gpu_shader write_early_join(struct gpu *gpu, enum early_join shape)
+{
+    struct spirv_writer w;
+    spirv_begin(&w, INVOCATIONS);
+    spirv_begin_function(&w, ID_MAIN);
+    const uint32_t detour = w.next_id++, idle = w.next_id++, join = w.next_id++, merge = w.next_id++;
+    const uint32_t index = SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, ID_INVOCATION), word = spirv_word_pointer(&w, index);
+    const uint32_t is_other = SPIRV_VALUE(&w, SpvOpINotEqual, ID_BOOL, index, spirv_constant(&w, 0));
+    SPIRV_DO(&w, SpvOpSelectionMerge, merge, SpvSelectionControlMaskNone);
+    if (shape == DEFAULT_FALLS_THROUGH)
+        SPIRV_DO(&w, SpvOpSwitch, index, detour, 0, join);
+    else
+        SPIRV_DO(&w, SpvOpBranchConditional, is_other, detour, shape == BOTH_SIDES_MEET ? idle : join);
+    SPIRV_DO(&w, SpvOpLabel, detour);
+    SPIRV_DO(&w, SpvOpStore, word, index);
+    SPIRV_DO(&w, SpvOpBranch, join);
+    if (shape == BOTH_SIDES_MEET) {
+        SPIRV_DO(&w, SpvOpLabel, idle);
+        SPIRV_DO(&w, SpvOpBranch, join);
+    }
+    SPIRV_DO(&w, SpvOpLabel, join);
+    const uint32_t stored = SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, word);
+    const uint32_t sum = SPIRV_VALUE(&w, SpvOpIAdd, ID_UINT, stored, spirv_constant(&w, 100));
+    SPIRV_DO(&w, SpvOpBranch, merge);
+    SPIRV_DO(&w, SpvOpLabel, merge);
+    SPIRV_DO(&w, SpvOpStore, word, sum);
+    spirv_end_function(&w);
+    return spirv_finish(&w, gpu);
+}
+
+static void values_outlive_an_early_join(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(NULL);
+    for (enum early_join shape = 0; shape < EARLY_JOIN_COUNT; shape++) {
+        const struct gpu_buffer buffer = gpu_buffer(gpu, NULL, sizeof(uint32_t[INVOCATIONS]));
+        const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = buffer.handle};
+        gpu_dispatch(gpu, write_early_join(gpu, shape), gpu_layout(gpu, &binding, 1), (VkExtent3D){1, 1, 1});
+        gpu_submit(gpu);
+        for (uint32_t i = 0; i < INVOCATIONS; i++)
+            assert_int_equal(((const uint32_t *)buffer.data)[i], 100 + i);
+    }
+    gpu_close(gpu);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(on_the_quick_tier), cmocka_unit_test(on_the_optimized_tier)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(on_the_quick_tier), cmocka_unit_test(on_the_optimized_tier),
+                                       cmocka_unit_test(values_outlive_an_early_join)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
