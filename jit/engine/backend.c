@@ -1,6 +1,7 @@
 #include "jit/engine/backend.h"
 
 #include "base/message.h"
+#include "jit/engine/llvm_statics.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/Target.h>
@@ -141,4 +142,24 @@ VkResult tsr_backend_compile(LLVMModuleRef module, enum tsr_cpu_level cpu, bool 
     if (is_first)
         pthread_mutex_unlock(&first_lock);
     return result;
+}
+
+/* The function calls the C library, which has LLVM make its table of known functions. */
+void tsr_backend_warm_up(void)
+{
+    LLVMContextRef context = LLVMContextCreate();
+    LLVMModuleRef module = LLVMModuleCreateWithNameInContext("", context);
+    LLVMBuilderRef builder = LLVMCreateBuilderInContext(context);
+    LLVMTypeRef real = LLVMFloatTypeInContext(context);
+    LLVMTypeRef type = LLVMFunctionType(real, (LLVMTypeRef[]){real, real}, 2, false);
+    LLVMValueRef function = LLVMAddFunction(module, "warm_up", type), arguments[2];
+    LLVMGetParams(function, arguments);
+    LLVMPositionBuilderAtEnd(builder, LLVMAppendBasicBlockInContext(context, function, ""));
+    LLVMBuildRet(builder, LLVMBuildCall2(builder, type, LLVMAddFunction(module, "fmodf", type), arguments, 2, ""));
+    LLVMDisposeBuilder(builder);
+
+    struct tsr_object_code object = {0};
+    (void)tsr_backend_compile(module, TSR_CPU_V2, true, &object);
+    free(object.data);
+    LLVMContextDispose(context);
 }

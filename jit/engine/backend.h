@@ -23,5 +23,5 @@ LLVMTargetMachineRef tsr_backend_create_machine(enum tsr_cpu_level cpu, bool opt
 /* Consumes an error and reports it as the failure of `action`. */
 VkResult tsr_backend_check(LLVMErrorRef error, const char *action);
 
-/* llvm_statics.c. Call once, before any use of LLVM beyond its IR. */
-void tsr_llvm_construct_statics(void);
+/* Compiles a small function and drops the code, for the globals that LLVM makes on the way. */
+void tsr_backend_warm_up(void);

@@ -3,6 +3,7 @@
 #include "base/pool.h"
 #include "jit/builder.h"
 #include "jit/engine/internal.h"
+#include "jit/engine/llvm_statics.h"
 #include "jit/shader.h"
 
 #include <inttypes.h>
@@ -13,6 +14,8 @@
 #define SYMBOL_SIZE 40
 /* LLVM's time grows faster than a routine's length, and nothing can interrupt it. */
 #define MAX_OPTIMIZED_LENGTH 32768
+/* The result when tsr_llvm_enter refuses. It does not leave this file. */
+#define PROCESS_IS_EXITING VK_ERROR_INITIALIZATION_FAILED
 
 static struct tsr_hash code_key(const struct tsr_routine *routine, enum tsr_tier tier)
 {
@@ -41,7 +44,12 @@ static bool load_stored(const struct tsr_routine *routine, enum tsr_tier tier, s
     struct tsr_record *record = tsr_code_store_find(&jit->store, key);
     if (!record)
         record = tsr_disk_cache_find(&jit->disk, key);
-    bool is_loaded = record && link_record(jit, record, code) == VK_SUCCESS;
+    struct tsr_llvm_visit visit;
+    bool is_loaded = false;
+    if (record && tsr_llvm_enter(&visit)) {
+        is_loaded = link_record(jit, record, code) == VK_SUCCESS;
+        tsr_llvm_leave(&visit);
+    }
     if (is_loaded) {
         tsr_code_store_add(&jit->store, record, record->size);
         code->tier = tier;
@@ -93,7 +101,7 @@ static VkResult verify(const struct tsr_routine *routine, LLVMModuleRef module)
     return result;
 }
 
-static VkResult compile_with_llvm(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
+static VkResult run_back_end(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
 {
     /* LLVM may crash on IR that is not valid, and the check costs little beside the rest. */
     LLVMModuleRef module = LLVMGetGlobalParent(function);
@@ -111,6 +119,16 @@ static VkResult compile_with_llvm(const struct tsr_routine *routine, LLVMValueRe
         result = link_and_store(routine, object, code);
     }
     free(object.data);
+    return result;
+}
+
+static VkResult compile_with_llvm(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
+{
+    struct tsr_llvm_visit visit;
+    if (!tsr_llvm_enter(&visit))
+        return PROCESS_IS_EXITING;
+    VkResult result = run_back_end(routine, function, code);
+    tsr_llvm_leave(&visit);
     return result;
 }
 
@@ -134,10 +152,9 @@ static bool is_too_long_to_optimize(const struct tsr_routine *routine, LLVMValue
            tsr_function_length(function) > MAX_OPTIMIZED_LENGTH;
 }
 
-static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
+/* Falls back on LLVM for what the quick generator refuses. */
+static VkResult compile_quickly(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
 {
-    if (!uses_quick_generator(routine, code->tier) && !is_too_long_to_optimize(routine, function))
-        return compile_with_llvm(routine, function, code);
     /* The check would take longer than the quick generator, so it is only for those who debug an emitter. */
     VkResult result =
         routine->jit->settings.dump_folder[0] ? verify(routine, LLVMGetGlobalParent(function)) : VK_SUCCESS;
@@ -150,6 +167,21 @@ static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef
         return result;
     report_obstacle(routine, obstacle);
     return load_stored(routine, code->tier, code) ? VK_SUCCESS : compile_with_llvm(routine, function, code);
+}
+
+static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
+{
+    bool is_quick = uses_quick_generator(routine, code->tier) || is_too_long_to_optimize(routine, function);
+    VkResult result = is_quick ? compile_quickly(routine, function, code) : compile_with_llvm(routine, function, code);
+    if (result == PROCESS_IS_EXITING && !is_quick && uses_quick_generator(routine, TSR_BASELINE))
+        result = compile_quickly(routine, function, code);
+    if (result != PROCESS_IS_EXITING)
+        return result;
+    static atomic_flag has_told = ATOMIC_FLAG_INIT;
+    if (!routine->entry && !atomic_flag_test_and_set(&has_told))
+        tsr_message("cannot compile a %s routine: the process is exiting, and LLVM has shut down",
+                    routine->source.name);
+    return VK_ERROR_UNKNOWN;
 }
 
 static VkResult emit_and_compile(const struct tsr_routine *routine, LLVMContextRef context, struct tsr_code *code)

@@ -2,6 +2,7 @@
 
 #include "base/message.h"
 #include "base/reserve.h"
+#include "jit/engine/llvm_statics.h"
 #include "jit/runtime.h"
 
 #include <llvm-c/Core.h>
@@ -14,10 +15,13 @@ void tsr_linker_init(struct tsr_linker *linker)
 
 void tsr_linker_finish(struct tsr_linker *linker)
 {
-    bool was_allowed = tsr_reserve_allow(true);
-    if (linker->orc)
+    struct tsr_llvm_visit visit;
+    if (linker->orc && tsr_llvm_enter(&visit)) {
+        bool was_allowed = tsr_reserve_allow(true);
         LLVMConsumeError(LLVMOrcDisposeLLJIT(linker->orc));
-    tsr_reserve_allow(was_allowed);
+        tsr_reserve_allow(was_allowed);
+        tsr_llvm_leave(&visit);
+    }
     pthread_mutex_destroy(&linker->lock);
 }
 
@@ -105,11 +109,13 @@ VkResult tsr_linker_add(struct tsr_linker *linker, struct tsr_object_code object
 
 void tsr_linker_remove(struct tsr_linker *linker, struct tsr_linked_code *code)
 {
-    if (!code->tracker)
+    struct tsr_llvm_visit visit;
+    if (!code->tracker || !tsr_llvm_enter(&visit))
         return;
     bool was_allowed = tsr_reserve_allow(true); /* ORC allocates even to free. */
     pthread_mutex_lock(&linker->lock);
     remove_locked(linker, code);
     pthread_mutex_unlock(&linker->lock);
     tsr_reserve_allow(was_allowed);
+    tsr_llvm_leave(&visit);
 }

@@ -20,7 +20,7 @@ struct tsr_linked_code {
 void tsr_linker_init(struct tsr_linker *linker);
 void tsr_linker_finish(struct tsr_linker *linker);
 
-/* `symbol` names the entry point, and must be the only such name in the linker. */
+/* `symbol` names the entry point, and must be the only such name in the linker. Call it inside tsr_llvm_enter. */
 VkResult tsr_linker_add(struct tsr_linker *linker, struct tsr_object_code object, const char *symbol,
                         struct tsr_linked_code *code);
 /* All zeros is fine. */

@@ -1,6 +1,8 @@
-/* The lifetime of the static objects in the driver's private copy of LLVM: they begin late, and never end. */
+#include "jit/engine/llvm_statics.h"
+
 #include "base/util.h"
-#include "jit/engine/backend.h"
+
+#include <stdatomic.h>
 
 /* From cmake/llvm_constructors.ld; null in a build where the loader runs them. */
 typedef void constructor(void);
@@ -13,11 +15,19 @@ void tsr_llvm_construct_statics(void)
         (*next)();
 }
 
-/* The driver is linked with this in the place of __cxa_atexit, and so of atexit. A program may exit while a thread is
- * compiling, or draw from an exit handler of its own. */
+/* Set as the driver loads, by the constructors of LLVM's IR library. */
+static atomic_bool skips_destructors;
+
+/* A driver with a private LLVM is linked with this in the place of __cxa_atexit, and so of atexit. */
 int tsr_skip_destructor(void (*destructor)(void *), void *object, void *library) __asm__("__wrap___cxa_atexit");
 
 int tsr_skip_destructor(TSR_UNUSED void (*destructor)(void *), TSR_UNUSED void *object, TSR_UNUSED void *library)
 {
+    skips_destructors = true;
     return 0;
+}
+
+bool tsr_llvm_statics_are_kept(void)
+{
+    return skips_destructors;
 }

@@ -1,6 +1,7 @@
 /* The table of routines and their lifetimes. */
 #include "base/message.h"
 #include "jit/engine/internal.h"
+#include "jit/engine/llvm_statics.h"
 #include "jit/shader.h"
 
 #include <stdlib.h>
@@ -22,6 +23,7 @@ VkResult tsr_jit_create(const struct tsr_settings *settings, struct tsr_jit **ji
         .settings = *settings,
         .disk = {.folder = jit->settings.cache_folder, .budget = DISK_CACHE_BUDGET},
     };
+    tsr_llvm_watch_for_exit();
     tsr_jit_cache_uuid(settings->cpu, jit->disk.uuid);
     tsr_code_store_init(&jit->store, MEMORY_CACHE_BUDGET);
     tsr_linker_init(&jit->linker);

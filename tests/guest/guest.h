@@ -28,8 +28,8 @@ void guest_draw(struct gpu *gpu, uint32_t number);
 typedef void guest_scenario(const char *argument);
 
 /* process.c */
-guest_scenario leave_no_trace, draw_ten_times, draw_beside_llvm, exit_while_busy, fork_and_exec,
-    refuse_executable_memory;
+guest_scenario leave_no_trace, draw_ten_times, draw_beside_llvm, exit_while_busy, draw_at_exit, fork_and_exec,
+    fork_and_exit, refuse_executable_memory;
 /* threads.c */
 guest_scenario share_a_device, run_several_devices, submit_from_small_stacks;
 /* workloads.c */

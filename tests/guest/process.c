@@ -129,12 +129,55 @@ static void linger(void)
     usleep(100000);
 }
 
-void exit_while_busy(TSR_UNUSED const char *argument)
+static struct gpu *volatile still_open;
+
+static void *leave_busy_device(TSR_UNUSED void *argument)
 {
-    static struct gpu *volatile still_open;
-    atexit(linger);
     still_open = open_busy_device();
-    exit(still_open ? 0 : 1);
+    return NULL;
+}
+
+/* With an argument, the thread that exits has never called the driver. */
+void exit_while_busy(const char *argument)
+{
+    pthread_t thread;
+    atexit(linger);
+    if (argument)
+        require(pthread_create(&thread, NULL, leave_busy_device, NULL) == 0 && pthread_join(thread, NULL) == 0);
+    else
+        leave_busy_device(NULL);
+    exit(0);
+}
+
+static void draw_and_close(void)
+{
+    guest_draw(still_open, 100);
+    gpu_close(still_open);
+}
+
+/* As the destructor of a C++ program's global does: after those of all libraries that were loaded later. */
+void draw_at_exit(TSR_UNUSED const char *argument)
+{
+    atexit(draw_and_close);
+    leave_busy_device(NULL);
+}
+
+static void end_at_once(void)
+{
+    _exit(0); /* before a leak checker sees what the parent's threads held */
+}
+
+/* The child runs the exit handlers, with none of the threads that were compiling. */
+void fork_and_exit(TSR_UNUSED const char *argument)
+{
+    atexit(end_at_once);
+    struct gpu *gpu = open_busy_device();
+    pid_t child = fork();
+    if (child == 0)
+        exit(1);
+    int status;
+    require(child > 0 && waitpid(child, &status, 0) == child && status == 0);
+    gpu_close(gpu);
 }
 
 void fork_and_exec(TSR_UNUSED const char *argument)

@@ -7,6 +7,7 @@ from typing import Mapping, Sequence
 BUILD = Path(os.environ["BUILD_FOLDER"])
 GUEST = BUILD / "tests/guest_app"
 IS_SANITIZED = not (BUILD / "tests/guest_app_leak").exists()
+HAS_SHARED_LLVM = "TESSERA_SHARED_LLVM:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
 
 
 def run(*arguments: str, settings: Mapping[str, str | None] | None = None, program: Path = GUEST,

@@ -6,13 +6,19 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from guest_runs import BUILD, IS_SANITIZED, run
+from guest_runs import BUILD, HAS_SHARED_LLVM, IS_SANITIZED, run
 
 TIERS = [{"TESSERA_TIER": tier, "TESSERA_THREADS": "3"} for tier in ("auto", "optimized")]
+EXITS = ("exit", "exit unknown-thread", "draw-at-exit", "fork-exit")
+SHARED_LLVM_MANIFEST = BUILD / "tests/guest/shared_llvm.json"
 PRIVATE_MOUNTS = ["unshare", "--user", "--map-root-user", "--mount"]
 
 
 class Process(unittest.TestCase):
+    def need_mounts(self) -> None:
+        if subprocess.run([*PRIVATE_MOUNTS, "true"], capture_output=True).returncode:
+            self.skipTest("this user may not make a mount namespace")
+
     def test_no_thread_handler_file_or_output_is_left(self) -> None:
         for settings in TIERS:
             result = run("no-trace", settings={**settings, "TESSERA_TIMEOUT": "100"})
@@ -23,11 +29,20 @@ class Process(unittest.TestCase):
         self.assertEqual(run("no-trace", under=["taskset", "--cpu-list", cpu]).stdout, "1\n")
 
     def test_one_cpu_by_quota_gives_one_worker(self) -> None:
-        if subprocess.run([*PRIVATE_MOUNTS, "true"], capture_output=True).returncode:
-            self.skipTest("this user may not make a mount namespace")
+        self.need_mounts()
         for quota, workers in (("100000", 1), ("30000", 1), ("max", len(os.sched_getaffinity(0)))):
             mock = f'mount -t tmpfs none /sys/fs/cgroup && echo {quota} 100000 >/sys/fs/cgroup/cpu.max && exec "$@"'
             self.assertEqual(run("no-trace", under=[*PRIVATE_MOUNTS, "sh", "-c", mock, "sh"]).stdout, f"{workers}\n")
+
+    def test_a_full_or_read_only_cache_folder_costs_only_a_compilation(self) -> None:
+        self.need_mounts()
+        for prepare, entries in (("true", True), ('head -c 1M /dev/zero >"$0/filler" 2>&-; true', False),
+                                 ('mount -o remount,ro,bind "$0"', False)):
+            with tempfile.TemporaryDirectory() as folder:
+                mock = f'mount -t tmpfs -o size=256k,mode=700 none "$0" && {{ {prepare}; }} && "$@" && find "$0" -type f'
+                result = run("draw", settings={**TIERS[1], "TESSERA_CACHE": folder},
+                             under=[*PRIVATE_MOUNTS, "sh", "-c", mock, folder])
+                self.assertEqual((result.stderr, "/code-" in result.stdout), ("", entries), prepare)
 
     def test_another_llvm_with_global_symbols(self) -> None:
         libraries = {path.resolve() for path in Path("/usr/lib").glob("*/libLLVM*.so*")}
@@ -52,9 +67,9 @@ class Process(unittest.TestCase):
             self.assertRegex(run("no-executable-memory", settings=settings).stderr, "(?m)^tessera: .*executable")
 
     def test_exit_fork_and_threads(self) -> None:
-        for scenario in ("exit", "fork", "shared-device", "several-devices"):
+        for scenario in (*EXITS, "fork", "shared-device", "several-devices"):
             for settings in TIERS:
-                self.assertEqual(run(scenario, settings=settings).stderr, "", scenario)
+                self.assertEqual(run(*scenario.split(), settings=settings).stderr, "", scenario)
 
     @unittest.skipIf(IS_SANITIZED, "sanitizers need large stacks of their own")
     def test_small_stacks(self) -> None:
@@ -62,8 +77,25 @@ class Process(unittest.TestCase):
             run("small-stacks", settings=settings)
 
 
+@unittest.skipIf(IS_SANITIZED or not SHARED_LLVM_MANIFEST.exists(), "this build has no second driver on a shared LLVM")
+class SharedLlvm(unittest.TestCase):
+    settings = {"VK_DRIVER_FILES": str(SHARED_LLVM_MANIFEST), "VK_ICD_FILENAMES": str(SHARED_LLVM_MANIFEST),
+                "MALLOC_PERTURB_": "165", **TIERS[1]}  # What LLVM's destructors free is overwritten.
+
+    def test_it_gives_the_same_bytes(self) -> None:
+        self.assertEqual(run("hash", settings=self.settings).stdout, run("hash").stdout)
+
+    def test_exit_fork_and_threads(self) -> None:
+        for scenario in (*EXITS, "fork", "several-devices", "ten-times"):
+            self.assertEqual(run(*scenario.split(), settings=self.settings).stderr, "", scenario)
+
+    def test_without_the_quick_generator_exit_is_safe_too(self) -> None:
+        run("exit", settings={**self.settings, "TESSERA_CPU": "x86-64-v2"})
+
+
 @unittest.skipIf(IS_SANITIZED, "these need an uninstrumented driver")
 class Tools(unittest.TestCase):
+    @unittest.skipIf(HAS_SHARED_LLVM, "valgrind takes the dynamic loader's reading of libLLVM's run path for a fault")
     def test_valgrind(self) -> None:
         run("ten-times", under=["valgrind", "--quiet", "--error-exitcode=9", "--leak-check=full"])
 
