@@ -39,7 +39,12 @@ static void open_device(void)
     VkInstanceCreateInfo instance_info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                           .pApplicationInfo = &application};
     CHECK(vkCreateInstance(&instance_info, NULL, &instance));
-    CHECK(vkEnumeratePhysicalDevices(instance, &(uint32_t){1}, &gpu));
+    uint32_t gpu_count = 1;
+    CHECK(vkEnumeratePhysicalDevices(instance, &gpu_count, &gpu));
+    if (!gpu_count) {
+        fprintf(stderr, "There is no Vulkan device\n");
+        exit(EXIT_FAILURE);
+    }
 
     VkPhysicalDeviceVulkan13Features features = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
                                                  .dynamicRendering = VK_TRUE,

@@ -1,4 +1,4 @@
-/* Plain C conversions of one texel. */
+/* Plain C conversions of one texel. They are also the model that the tests hold jit/texel/convert.c to. */
 #include "base/util.h"
 #include "formats/format.h"
 

@@ -15,6 +15,7 @@
 /* What is linear in screen space. A weight is a vertex's share in the varyings, divided by w. */
 enum tsr_interpolant { TSR_DEPTH, TSR_INVERSE_W, TSR_WEIGHT_1, TSR_WEIGHT_2, TSR_INTERPOLANT_COUNT };
 
+/* What the fragment routine needs of a primitive: a plane for each interpolant, and its vertices. */
 struct tsr_primitive {
     float at_origin[TSR_INTERPOLANT_COUNT], dx[TSR_INTERPOLANT_COUNT], dy[TSR_INTERPOLANT_COUNT];
     const float *vertices[3]; /* in blocks of varyings; the first is the provoking one */
@@ -70,8 +71,8 @@ struct tsr_fragment_key {
     bool inputs_per_sample; /* and every input is interpolated there */
     bool depth_test, depth_write, depth_bounds_test, stencil_write;
     bool alpha_to_coverage, alpha_to_one, logic_op_enable, dither;
-    bool counts, observed;
-    uint8_t unused;
+    bool counts, observed; /* for queries, and for the checks */
+    uint8_t unused;        /* a key has no padding */
 };
 
 struct tsr_stencil_values {
@@ -93,6 +94,7 @@ struct tsr_tile_plane {
     uint8_t *expanded;
 };
 
+/* The stamps of one draw in one tile. */
 struct tsr_fragment_job {
     const struct tsr_shader_resources *resources;
     struct tsr_thread *thread;

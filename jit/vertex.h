@@ -38,6 +38,7 @@ static inline uint32_t tsr_slot_rank(const struct tsr_slot_set *set, uint32_t sl
     return rank;
 }
 
+/* TSR_SLOT_COUNT gives the number of rows in a block. */
 static inline uint32_t tsr_varying_row(const struct tsr_slot_set *varyings, uint32_t slot)
 {
     return TSR_HEADER_ROWS + tsr_slot_rank(varyings, slot);
@@ -47,7 +48,7 @@ struct tsr_vertex_key {
     struct tsr_output_layout layout;
     uint32_t formats[TSR_MAX_LOCATIONS]; /* VK_FORMAT_UNDEFINED where nothing is fetched */
     uint32_t per_instance;               /* a bit for each location */
-    uint32_t unused;
+    uint32_t unused;                     /* a key has no padding */
 };
 
 /* Elements from `count` on read as zero. Element 0 is readable even when `count` is 0. */
@@ -62,6 +63,7 @@ struct tsr_vertex_group {
     uint32_t count;
 };
 
+/* Shades `group_count` blocks of vertices. */
 struct tsr_vertex_job {
     const struct tsr_shader_resources *resources;
     struct tsr_thread *thread;

@@ -78,7 +78,7 @@ bool tsr_bin_make_room(struct tsr_bins *bins, uint32_t tile)
         union tsr_entry *chunk = take_chunk(bins);
         if (!chunk)
             return false;
-        *bin = (struct tsr_bin){chunk, chunk, 0, bins->first_used, {UINT8_MAX, UINT8_MAX, 0, 0}};
+        *bin = (struct tsr_bin){chunk, chunk, .next_used = bins->first_used, .area = {UINT8_MAX, UINT8_MAX, 0, 0}};
         bins->first_used = tile + 1;
     }
     if (bin->marker_number != bins->marker_number) {
@@ -90,6 +90,7 @@ bool tsr_bin_make_room(struct tsr_bins *bins, uint32_t tile)
     return leave_full_chunk(bins, bin);
 }
 
+/* Whether each edge has the inner side at some corner of the rectangle. */
 static bool edges_reach(const struct tsr_edge *edges, uint32_t count, struct tsr_rect rect)
 {
     for (const struct tsr_edge *edge = edges; edge < edges + count; edge++) {

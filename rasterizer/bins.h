@@ -1,5 +1,4 @@
-/* What each tile has to draw. A worker fills bins of its own, and a tile merges them by the sequence of their batches.
- */
+/* What each tile has to draw. Each worker fills its own bins, and a tile merges them in the order of their batches. */
 #pragma once
 
 #include "rasterizer/command.h"
@@ -7,8 +6,9 @@
 #include "rasterizer/rect.h"
 
 #define TSR_TILE_WIDTH_BITS 7
-#define TSR_CHUNK_SIZE 512
 _Static_assert(1 << TSR_TILE_WIDTH_BITS == TSR_TILE_WIDTH, "the two must agree");
+/* A bin is a chain of chunks of this many bytes, which are aligned to their size. */
+#define TSR_CHUNK_SIZE 512
 
 /* The tiles over a render area. */
 struct tsr_grid {
@@ -36,15 +36,15 @@ static inline struct tsr_tile_area tsr_tile_area_union(struct tsr_tile_area a, s
     return a;
 }
 
-/* It holds for the entries up to the next one. */
+/* Says whose primitives follow in a bin, up to the next marker. */
 struct tsr_marker {
     const void *null;
     struct tsr_command *command;
-    uint64_t sequence;
+    uint64_t sequence; /* of the batch */
     uint32_t layer, viewport;
 };
 
-/* The first pointer is NULL in a marker, and the second in a shape. */
+/* A triangle, a shape or a marker. The first pointer is NULL in a marker, and the second in a shape. */
 union tsr_entry {
     struct {
         const float *vertices[3]; /* the provoking one first */
@@ -56,26 +56,30 @@ union tsr_entry {
     union tsr_entry *next_chunk; /* at the end of a chunk */
 };
 
+/* One worker's entries for one tile. All zeros is empty. */
 struct tsr_bin {
     union tsr_entry *first, *end;
-    uint32_t marker_number;
-    uint32_t next_used; /* a tile plus one */
-    struct tsr_tile_area area;
+    uint64_t marker_number;    /* of the last marker that it got */
+    uint32_t next_used;        /* a tile plus one, or 0 at the end of the list */
+    struct tsr_tile_area area; /* that its entries touch */
 };
 
+/* One worker's bins, and the memory of all that their entries point to. */
 struct tsr_bins {
     struct tsr_bin *bins;
-    uint32_t capacity, first_used;
+    uint32_t capacity;
+    uint32_t first_used; /* starts the list of the bins that have entries */
     struct tsr_grid grid;
+    /* A bin gets the current marker with its next entry. */
     struct tsr_marker marker;
-    uint32_t marker_number;
+    uint64_t marker_number;
     struct tsr_arena arena;
     char *spare_chunks, *spare_chunks_end;
-    size_t allocated;
+    size_t allocated; /* bytes that count against the budget */
     bool out_of_memory;
 };
 
-/* The bins must be empty. */
+/* The bins must be empty. False when there is no memory. */
 bool tsr_bins_set_grid(struct tsr_bins *bins, const struct tsr_grid *grid);
 void tsr_bins_empty(struct tsr_bins *bins);
 void tsr_bins_finish(struct tsr_bins *bins);

@@ -9,6 +9,7 @@ struct tsr_strip {
     uint32_t first_index, first_primitive;
 };
 
+/* What a worker needs to run one stage. The entry changes when faster code is ready. */
 struct tsr_stage_call {
     struct tsr_shader_resources resources;
     void *_Atomic const *entry;
@@ -26,7 +27,7 @@ struct tsr_draw_command {
     const struct tsr_strip *strips; /* and one more that marks the end */
     _Atomic uint64_t binned_stamps; /* an estimate, since the last visit of the tiles */
     _Atomic uint64_t *samples_passed, *statistics;
-    uint64_t observed_planes;
+    uint64_t observed_planes; /* this and the tag as in struct tsr_draw */
     const void *tag;
 };
 
@@ -39,7 +40,7 @@ struct tsr_clear_command {
 struct tsr_command {
     struct tsr_command *next;
     const struct tsr_draw_setup *setup; /* NULL for a clear */
-    const void *pipeline;
+    const void *pipeline;               /* as in struct tsr_draw */
     uint32_t subpass, view_mask;
     uint64_t size;       /* primitives in all views and instances; 1 for a clear */
     uint32_t batch_size; /* the most of them that a worker takes at once */

@@ -19,11 +19,13 @@ struct tsr_shape {
     bool whole_pixels; /* a pixel's centre decides for all of its samples */
 };
 
+/* A vertex after projection, at (x, y) in subpixels. */
 struct tsr_screen_vertex {
     __m128 values; /* by enum tsr_interpolant */
     int32_t x, y;
 };
 
+/* One value of a vertex in a block of varyings or controls. */
 static inline float tsr_vertex_float(const float *vertex, uint32_t row)
 {
     return vertex[row * TSR_LANES];
@@ -56,6 +58,7 @@ static inline void tsr_polygon_edges(const int32_t *x, const int32_t *y, uint32_
         edges[i] = tsr_edge_facing((y[previous] - y[i]) * sign, (x[i] - x[previous]) * sign, x[i], y[i]);
 }
 
+/* Makes the planes start from this vertex and its values. */
 static inline void tsr_set_origin(struct tsr_primitive *primitive, const struct tsr_screen_vertex *vertex)
 {
     _mm_storeu_ps(primitive->at_origin, vertex->values);
@@ -77,18 +80,7 @@ static inline void tsr_set_triangle_planes(struct tsr_primitive *primitive, cons
 float tsr_depth_bias(const struct tsr_depth_bias *bias, const struct tsr_primitive *primitive,
                      const struct tsr_screen_vertex *vertices, uint32_t count);
 
-/* The pixels that have a sample within these bounds, which are in subpixels and include their ends. */
-static inline struct tsr_rect tsr_pixels_within(const struct tsr_sample_pattern *samples, struct tsr_rect bounds)
-{
-    return (struct tsr_rect){
-        (bounds.x0 - samples->high[0] + TSR_SUBPIXELS - 1) >> TSR_SUBPIXEL_BITS,
-        (bounds.y0 - samples->high[1] + TSR_SUBPIXELS - 1) >> TSR_SUBPIXEL_BITS,
-        (bounds.x1 - samples->low[0] + TSR_SUBPIXELS) >> TSR_SUBPIXEL_BITS,
-        (bounds.y1 - samples->low[1] + TSR_SUBPIXELS) >> TSR_SUBPIXEL_BITS,
-    };
-}
-
-/* The fill rule leaves out a polygon's right and bottom ends. */
+/* The pixels that have a sample within a polygon's bounds. The fill rule leaves out their right and bottom ends. */
 static inline struct tsr_rect tsr_polygon_pixels(const struct tsr_sample_pattern *samples, const int32_t *x,
                                                  const int32_t *y, uint32_t count)
 {
@@ -97,7 +89,10 @@ static inline struct tsr_rect tsr_polygon_pixels(const struct tsr_sample_pattern
         bounds = (struct tsr_rect){TSR_MIN(bounds.x0, x[i]), TSR_MIN(bounds.y0, y[i]), TSR_MAX(bounds.x1, x[i]),
                                    TSR_MAX(bounds.y1, y[i])};
     }
-    bounds.x1--;
-    bounds.y1--;
-    return tsr_pixels_within(samples, bounds);
+    return (struct tsr_rect){
+        (bounds.x0 - samples->high[0] + TSR_SUBPIXELS - 1) >> TSR_SUBPIXEL_BITS,
+        (bounds.y0 - samples->high[1] + TSR_SUBPIXELS - 1) >> TSR_SUBPIXEL_BITS,
+        (bounds.x1 - samples->low[0] + TSR_SUBPIXELS - 1) >> TSR_SUBPIXEL_BITS,
+        (bounds.y1 - samples->low[1] + TSR_SUBPIXELS - 1) >> TSR_SUBPIXEL_BITS,
+    };
 }

@@ -6,8 +6,6 @@
 
 #include <stdlib.h>
 
-#define SCRATCH_ALIGNMENT 64
-
 static bool create_workers(struct tsr_renderer *renderer)
 {
     renderer->pool = tsr_pool_create(renderer->settings->threads);
@@ -66,9 +64,9 @@ VkResult tsr_renderer_reserve_scratch(struct tsr_renderer *renderer, size_t size
 {
     if (size <= renderer->scratch_size)
         return VK_SUCCESS;
-    size = tsr_align(size, SCRATCH_ALIGNMENT);
+    size = tsr_align(size, TSR_CACHE_LINE);
     for (uint32_t i = 0; i < tsr_pool_worker_count(renderer->pool); i++) {
-        uint8_t *scratch = aligned_alloc(SCRATCH_ALIGNMENT, size);
+        uint8_t *scratch = aligned_alloc(TSR_CACHE_LINE, size);
         if (!scratch)
             return tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for %zu bytes of shader variables", size);
         free(renderer->threads[i].scratch);

@@ -104,6 +104,7 @@ tsr_value tsr_emit_logic_op(struct tsr_builder *b, VkLogicOp op, tsr_value sourc
     return result;
 }
 
+/* The target matters if bits 0 and 1 of the table differ, or bits 2 and 3. */
 bool tsr_logic_op_reads_target(VkLogicOp op)
 {
     return (op ^ op >> 1) & 5;

@@ -1,6 +1,7 @@
 /* Takes a shader's colours into tile memory. */
 #include "jit/fragment/emitter.h"
 #include "jit/math.h"
+#include "jit/texel/component.h"
 
 struct color_write {
     const struct tsr_fragment_emitter *f;
@@ -73,7 +74,7 @@ static uint32_t kept_bits(const struct color_write *w, uint32_t word)
     for (uint32_t i = 0; i < 4; i++) {
         struct tsr_component component = w->format->components[i];
         if (component.bits && component.offset / 32 == word && !(w->state->write_mask >> i & 1))
-            kept |= (uint32_t)((UINT64_C(1) << component.bits) - 1) << component.offset % 32;
+            kept |= tsr_field_mask(component);
     }
     return kept;
 }
@@ -157,10 +158,8 @@ void tsr_emit_color_writes(const struct tsr_fragment_emitter *f, tsr_value cover
 {
     struct tsr_builder *b = f->b;
     tsr_value whole_pixels = tsr_bool(b, false);
-    if (f->key->samples > 1 && !f->sample) {
-        tsr_value partial = tsr_and(b, tsr_covered(b, coverage), tsr_lt(b, coverage, tsr_all_samples(f)));
-        whole_pixels = tsr_not(b, tsr_any(b, partial));
-    }
+    if (f->key->samples > 1 && !f->sample)
+        whole_pixels = tsr_not(b, tsr_any(b, tsr_partly_covered(f, coverage)));
     for (uint32_t i = 0; i < TSR_MAX_COLORS; i++) {
         struct color_write w = {.f = f, .target = i, .state = &f->key->colors[i], .coverage = coverage};
         w.format = tsr_format_of(f->key->formats[i]);

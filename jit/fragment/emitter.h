@@ -13,6 +13,7 @@ struct tsr_pixel_place {
     tsr_value perspective[2], linear[2];
 };
 
+/* From `stamp` on, the values are those of the stamp in hand. */
 struct tsr_fragment_emitter {
     struct tsr_stage_interface stage;
     struct tsr_builder *b;
@@ -41,8 +42,11 @@ struct tsr_fragment_emitter {
 void tsr_take_stamp(struct tsr_fragment_emitter *f, tsr_value offset);
 /* Each lane's pixel within the stamp, along x (axis 0) or y. */
 tsr_value tsr_lane_offsets(struct tsr_builder *b, uint32_t axis);
+/* The coverage of a whole pixel. */
 tsr_value tsr_all_samples(const struct tsr_fragment_emitter *f);
+/* Masks of the lanes that have any sample, and of those that have some but not all. */
 tsr_value tsr_covered(struct tsr_builder *b, tsr_value coverage);
+tsr_value tsr_partly_covered(const struct tsr_fragment_emitter *f, tsr_value coverage);
 tsr_value tsr_sample_bit(struct tsr_builder *b, tsr_value sample);
 /* From the pixel's centre. `sample` is a scalar or a vector. */
 tsr_value tsr_sample_offset(const struct tsr_fragment_emitter *f, tsr_value sample, uint32_t axis);
@@ -55,6 +59,7 @@ struct tsr_sample_loop {
 struct tsr_sample_loop tsr_for_samples(const struct tsr_fragment_emitter *f, tsr_value limit);
 void tsr_end_for_samples(const struct tsr_fragment_emitter *f, struct tsr_sample_loop *loop);
 
+/* One sample of the stamp in hand, in tile memory. */
 uint32_t tsr_target_texel_size(const struct tsr_fragment_emitter *f, enum tsr_target target);
 tsr_value tsr_target_address(const struct tsr_fragment_emitter *f, enum tsr_target target, tsr_value sample);
 struct tsr_raw_texels tsr_load_target(const struct tsr_fragment_emitter *f, enum tsr_target target, tsr_value sample);
@@ -65,19 +70,22 @@ void tsr_observe(const struct tsr_fragment_emitter *f, enum tsr_access access, e
                  tsr_value samples);
 
 /* inputs.c */
+
+/* Readies `stage` and the lanes' places for the stamp in hand. */
 void tsr_init_fragment_inputs(struct tsr_fragment_emitter *f);
 /* At one sample, or at the centre for NULL. */
 tsr_value tsr_interpolate_depth(const struct tsr_fragment_emitter *f, tsr_value sample);
 
 /* depth_stencil.c: these give the coverage that passes. `outputs` is NULL before the shader has run. */
 tsr_value tsr_emit_depth_stencil(const struct tsr_fragment_emitter *f, tsr_value coverage, const tsr_value *outputs);
+/* The depth test alone, with no write. */
 tsr_value tsr_emit_depth_preview(const struct tsr_fragment_emitter *f, tsr_value coverage);
 
 /* packed.c: for shaders that can run after the tests, and drop no samples. */
 bool tsr_shades_packed_lanes(const struct tsr_fragment_emitter *f);
 void tsr_emit_packed_stamps(struct tsr_fragment_emitter *f, struct tsr_shader_call *call);
 
-/* color.c */
+/* color.c: blends the outputs into every colour target. */
 void tsr_emit_color_writes(const struct tsr_fragment_emitter *f, tsr_value coverage, const tsr_value *outputs);
 
 /* blend.c */

@@ -36,10 +36,11 @@ static struct tsr_pixel_place place_at_centroid(const struct tsr_fragment_emitte
     if (f->sample || f->key->samples == 1)
         return place_at_sample(f, f->sample);
     tsr_value coverage = f->raster_coverage, zero = tsr_float(b, 0);
+    /* The number of a bit is its exponent as a float. */
     tsr_value lowest_bit = tsr_and(b, coverage, tsr_neg(b, coverage));
     tsr_value exponent = tsr_ushr(b, tsr_as_int(b, tsr_to_float(b, lowest_bit)), tsr_int(b, 23));
     tsr_value sample = tsr_max(b, tsr_sub(b, exponent, tsr_int(b, 127)), tsr_int(b, 0));
-    tsr_value partial = tsr_and(b, tsr_covered(b, coverage), tsr_lt(b, coverage, tsr_all_samples(f)));
+    tsr_value partial = tsr_partly_covered(f, coverage);
     tsr_value x = tsr_select(b, partial, tsr_sample_offset(f, sample, 0), zero);
     return place_at_offset(f, x, tsr_select(b, partial, tsr_sample_offset(f, sample, 1), zero));
 }

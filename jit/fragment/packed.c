@@ -5,6 +5,7 @@
  * Each of the short loops also overlaps with its own next turn far better than one long loop does. */
 #include "jit/fragment/emitter.h"
 
+/* A shader of fewer instructions costs less than packing does. */
 #define MIN_SHADER_COST 16
 #define MAX_INPUTS 64
 #define OUTPUT_SLOTS (4 * (TSR_MAX_COLORS + 1))
@@ -37,6 +38,7 @@ static uint32_t list_inputs(const struct tsr_shader_info *info, uint32_t slots[T
     return count;
 }
 
+/* Whether fragments of different stamps and primitives may share a vector. */
 static bool inputs_can_move(const struct tsr_fragment_emitter *f)
 {
     const struct tsr_shader_info *info = f->info;
@@ -78,14 +80,14 @@ static bool is_opaque(const struct tsr_fragment_key *key)
     return !key->logic_op_enable;
 }
 
+/* Where the samples that later stamps cover are noted, for this place in the tile. */
 static tsr_value note_of_stamp(const struct tsr_fragment_emitter *f)
 {
     tsr_value offset = tsr_mul(f->b, f->place.index, tsr_int(f->b, VECTOR_SIZE));
     return tsr_offset(f->b, TSR_JOB_FIELD(f, ptr, stamp_notes), offset);
 }
 
-/* Copies the stamp in hand with new coverage, and gives its size, or 0 if it is empty. A branch would be a bad guess.
- */
+/* Copies the stamp in hand with new coverage, and gives its size, or 0 if it is empty. A branch would guess badly. */
 static tsr_value keep_stamp(const struct tsr_fragment_emitter *f, tsr_value offset, tsr_value coverage)
 {
     struct tsr_builder *b = f->b;

@@ -20,6 +20,7 @@ static bool drops_samples(const struct tsr_fragment_emitter *f)
     return f->info->fragment.discards || shader_writes(f, TSR_SLOT_SAMPLE_MASK) || f->key->alpha_to_coverage;
 }
 
+/* The tests move before the shader wherever nothing can tell. */
 static bool tests_run_early(const struct tsr_fragment_emitter *f)
 {
     if (f->info->fragment.early_tests)
@@ -32,6 +33,7 @@ static bool tests_run_early(const struct tsr_fragment_emitter *f)
     return !drops_samples(f) || !(tests_leave_a_trace || f->key->counts || f->key->observed);
 }
 
+/* Adds the number of each lane's sample bits to its counter in the job. */
 static void count_bits(const struct tsr_fragment_emitter *f, size_t counter_offset, tsr_value bits)
 {
     static const int32_t halves[] = {0x5555, 0x3333, 0x0f0f, 0x00ff};

@@ -38,6 +38,12 @@ tsr_value tsr_covered(struct tsr_builder *b, tsr_value coverage)
     return tsr_gt(b, coverage, tsr_int(b, 0));
 }
 
+tsr_value tsr_partly_covered(const struct tsr_fragment_emitter *f, tsr_value coverage)
+{
+    tsr_value covered = tsr_covered(f->b, coverage);
+    return tsr_and(f->b, covered, tsr_lt(f->b, coverage, tsr_all_samples(f)));
+}
+
 tsr_value tsr_sample_bit(struct tsr_builder *b, tsr_value sample)
 {
     return tsr_shl(b, tsr_int_like(sample, 1), sample);

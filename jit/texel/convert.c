@@ -1,4 +1,4 @@
-/* Between raw words and components. formats/pack.c is the model. */
+/* Between raw words and components. The tests compare this with formats/pack.c, so the two share no constants. */
 #include "base/util.h"
 #include "jit/math.h"
 #include "jit/texel.h"

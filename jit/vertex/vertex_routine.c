@@ -11,9 +11,10 @@ struct vertex_emitter {
     struct tsr_stage_interface stage;
     struct tsr_builder *b;
     tsr_value job, indices, instance;
-    tsr_value inputs[TSR_SLOT_POSITION + TSR_MAX_TEXEL_WORDS];
+    tsr_value inputs[TSR_SLOT_POSITION];
 };
 
+/* A divisor of 0 gives every instance the first one's element. */
 static tsr_value instance_element(const struct vertex_emitter *v, tsr_value source)
 {
     struct tsr_builder *b = v->b;
@@ -26,23 +27,18 @@ static void fetch_attribute(struct vertex_emitter *v, uint32_t location, VkForma
                             tsr_value element)
 {
     struct tsr_builder *b = v->b;
-    const struct tsr_format *description = tsr_format_of(format);
     tsr_value base = TSR_LOAD_FIELD(b, b->ptr, source, struct tsr_attribute_source, base);
     tsr_value stride = TSR_LOAD_FIELD(b, b->i32, source, struct tsr_attribute_source, stride);
     tsr_value valid = tsr_ult(b, element, TSR_LOAD_FIELD(b, b->i32, source, struct tsr_attribute_source, count));
     tsr_value keep = tsr_resize(b, valid, b->i32);
     tsr_value offsets = tsr_splat(b, tsr_and(b, tsr_mul(b, element, stride), keep));
 
-    struct tsr_raw_texels raw = tsr_gather_texels(b, description->block_size, base, offsets);
+    struct tsr_raw_texels raw = tsr_gather_texels(b, tsr_format_of(format)->block_size, base, offsets);
     uint32_t word_count = (uint32_t)tsr_divide_up(raw.size, sizeof(uint32_t));
     for (uint32_t i = 0; i < word_count; i++)
         raw.words[i] = tsr_and(b, raw.words[i], keep);
 
     tsr_value *slots = &v->inputs[(size_t)location * 4];
-    if (description->components[0].bits == 64) {
-        memcpy(slots, raw.words, word_count * sizeof(tsr_value));
-        return;
-    }
     tsr_unpack_texels(b, format, &raw, slots);
     for (uint32_t i = 0; i < 4; i++)
         slots[i] = tsr_as_int(b, tsr_is_vector(element) ? slots[i] : tsr_lane(b, slots[i], tsr_int(b, 0)));

@@ -26,7 +26,8 @@ static uint32_t read_index(const struct tsr_draw_command *draw, uint32_t place)
     return index;
 }
 
-/* Counts the strips that have a primitive, and lists them if there is a place for it. */
+/* Counts the strips that have a primitive, and lists them if there is a place for it. The `first_index` of the entry
+ * after them is the number of indices that are not restarts. */
 static void scan_strips(struct tsr_command *command, uint32_t index_count, struct tsr_strip *strips)
 {
     struct tsr_draw_command *draw = &command->draw;
@@ -79,6 +80,7 @@ bool tsr_measure_draw(struct tsr_command *command, uint32_t index_count, struct 
     return true;
 }
 
+/* A run whose vertices are being collected. */
 struct assembly {
     struct tsr_run run;
     uint32_t *indices;
@@ -86,7 +88,7 @@ struct assembly {
     uint32_t capacity;       /* vertices */
     uint32_t instance;       /* of the vertices from `instance_start` on */
     uint32_t instance_start; /* a whole number of blocks */
-    uint32_t shaded;
+    uint32_t shaded;         /* vertices, without the copies that fill blocks */
 };
 
 /* Fills the last block with copies of its last vertex. */
@@ -216,14 +218,16 @@ static uint32_t make_run(struct tsr_geometry *geometry, struct tsr_command *comm
     struct assembly a = {.run = {.geometry = geometry, .command = command, .setup = setup}};
     struct tsr_run *run = &a.run;
     uint32_t primitive = 0;
-    if (first) {
+    uint64_t views_before = 0;
+    if (first) { /* Most draws are one run, and need no division. */
         uint64_t repeat = first / draw->primitive_count;
         primitive = (uint32_t)(first % draw->primitive_count);
         a.instance = (uint32_t)(repeat % draw->instance_count);
-        first = repeat / draw->instance_count;
+        views_before = repeat / draw->instance_count;
     }
-    run->view = nth_view(command->view_mask, first);
+    run->view = nth_view(command->view_mask, views_before);
     run->corner_count = tsr_corner_count(setup->topology, setup->geometry_shader);
+    /* At worst each primitive is an instance, and takes a block of its own. */
     a.capacity = TSR_MIN(count * TSR_LANES, MAX_RUN_VERTICES);
     if ((size_t)a.capacity * setup->vertex_rows * sizeof(float) > MAX_RUN_SIZE)
         a.capacity = (uint32_t)(MAX_RUN_SIZE / (setup->vertex_rows * TSR_ROW_SIZE)) * TSR_LANES;

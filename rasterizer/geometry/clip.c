@@ -1,10 +1,10 @@
-/* Clipping, in double precision. A new vertex keeps the weights of the primitive's own, so varyings are never copied.
- */
+/* Clipping, in double precision. A new vertex keeps weights of the primitive's own, so varyings are never copied. */
 #include "rasterizer/geometry/internal.h"
 #include "rasterizer/geometry/projection.h"
 
 #include <math.h>
 
+/* Planes 0 to 3 are the window's: low x, high x, low y and high y. */
 enum { NEAR_PLANE = 4, FAR_PLANE, FIRST_DISTANCE_PLANE, MAX_PLANES = FIRST_DISTANCE_PLANE + TSR_MAX_DISTANCES };
 #define MAX_VERTICES (3 + 2 * MAX_PLANES)
 #define NEW_VERTEX UINT32_MAX

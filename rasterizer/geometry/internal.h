@@ -12,10 +12,11 @@ struct tsr_run {
     float *varyings, *controls;
     uint32_t vertex_count, primitive_count, corner_count;
     uint32_t *corners; /* `corner_count` vertices for each primitive */
-    uint32_t *ids;
-    uint64_t stamps; /* an estimate of what has been binned */
+    uint32_t *ids;     /* PrimitiveId */
+    uint64_t stamps;   /* an estimate of what has been binned */
 };
 
+/* Of the vertex's value in the first row, in floats from the first block. */
 static inline size_t tsr_vertex_offset(uint32_t vertex, uint32_t rows)
 {
     return (size_t)(vertex & -TSR_LANES) * rows + vertex % TSR_LANES;
@@ -52,7 +53,7 @@ void tsr_list_corners(VkPrimitiveTopology topology, bool with_adjacency, bool pr
 /* amplify.c: runs the geometry shader on the run, and bins what it emits. */
 void tsr_amplify_run(struct tsr_run *run);
 
-/* cull.c */
+/* cull.c: projects the run's vertices, and bins its primitives. */
 void tsr_bin_run(struct tsr_run *run);
 
 /* triangles.c: for filled triangles that need no clipping, in the first viewport. */
@@ -92,10 +93,10 @@ struct tsr_loose_primitive {
     float depth_bias;
 };
 
-/* clip.c */
+/* clip.c: for any primitive, in any viewport. */
 void tsr_clip_and_bin(struct tsr_loose_primitive *primitive);
 
-/* shapes.c */
+/* shapes.c: for what clipping has left. `vertex` is the one in the run that has the point's size. */
 void tsr_bin_point(const struct tsr_loose_primitive *primitive, const struct tsr_screen_vertex *centre,
                    uint32_t vertex);
 void tsr_bin_line(const struct tsr_loose_primitive *primitive, const struct tsr_screen_vertex *from,

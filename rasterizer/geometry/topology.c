@@ -3,7 +3,7 @@
 
 struct topology {
     uint8_t vertices, step; /* that the first primitive takes, and each one after it */
-    uint8_t main_corners;
+    uint8_t main_corners;   /* without the adjacent vertices */
 };
 
 static struct topology describe(VkPrimitiveTopology topology)
@@ -34,7 +34,8 @@ uint32_t tsr_primitive_count(VkPrimitiveTopology topology, uint32_t vertex_count
     return vertex_count < shape.vertices ? 0 : (vertex_count - shape.vertices) / shape.step + 1;
 }
 
-/* Gives whether the provoking vertex of the last-vertex mode has to be turned to the end. */
+/* Lists primitive `i` in the order of the first-vertex mode. True if the last-vertex mode provokes with the second
+ * corner, so that the triangle has to be turned. */
 static bool list_primitive(VkPrimitiveTopology topology, uint32_t i, bool is_last, uint32_t places[TSR_MAX_CORNERS])
 {
     uint32_t odd = i % 2;
@@ -69,8 +70,9 @@ void tsr_list_corners(VkPrimitiveTopology topology, bool with_adjacency, bool pr
             places[i] = first * corner_count + i;
         return;
     }
-    uint32_t side = shape.vertices / 3;
-    uint32_t skipped = corner_count == 2 && shape.vertices == 4, stride = corner_count == 3 ? side : 1;
+    /* Adjacent vertices lie between a triangle's corners, and before and after a line's. */
+    const uint32_t side = shape.vertices / 3; /* from one corner of a triangle to the next */
+    const uint32_t skipped = corner_count == 2 && shape.vertices == 4, stride = corner_count == 3 ? side : 1;
     for (uint32_t i = first; i < first + count; i++) {
         uint32_t all[TSR_MAX_CORNERS];
         uint32_t turn = list_primitive(topology, i, i + 1 == total, all) && provoking_last ? 2 * side : 0;

@@ -14,6 +14,22 @@ struct batch {
     uint32_t followers; /* whole commands after it */
 };
 
+/* Adds the whole commands that fit in the rest of a batch that ends its own, and gives the one after them. */
+static struct tsr_command *take_followers(struct tsr_batches *batches, struct batch *batch)
+{
+    uint32_t share = batch->count * WHOLE_BATCH / batch->command->batch_size;
+    struct tsr_command *command = batch->command->next;
+    for (; command && command->size < command->batch_size; command = command->next) {
+        share += (uint32_t)command->size * WHOLE_BATCH / command->batch_size;
+        if (share > WHOLE_BATCH)
+            break;
+        batch->followers++;
+        batches->last_begun = command;
+    }
+    return command;
+}
+
+/* False at the end of the commands, and when the bins are full. The caller holds the mutex. */
 static bool claim_batch(struct tsr_pass *pass, struct tsr_worker *worker, struct batch *batch)
 {
     struct tsr_batches *batches = &pass->batches;
@@ -31,16 +47,7 @@ static bool claim_batch(struct tsr_pass *pass, struct tsr_worker *worker, struct
     batches->taken += count;
     if (batches->taken < command->size)
         return true;
-    uint32_t share = count * WHOLE_BATCH / command->batch_size;
-    for (command = command->next; command && command->size < command->batch_size && budget >= GROUPING_BUDGET;
-         command = command->next) {
-        share += (uint32_t)command->size * WHOLE_BATCH / command->batch_size;
-        if (share > WHOLE_BATCH)
-            break;
-        batch->followers++;
-        batches->last_begun = command;
-    }
-    batches->next = command;
+    batches->next = budget >= GROUPING_BUDGET ? take_followers(batches, batch) : command->next;
     batches->taken = 0;
     return true;
 }
@@ -67,7 +74,7 @@ static void run_batches(void *context, TSR_UNUSED uint32_t item, uint32_t worker
     }
 }
 
-/* In vectors. */
+/* How many vectors a stage is about to run for the command. Stamps are counted only once. */
 static uint64_t take_work(struct tsr_command *command, enum tsr_graphics_stage stage)
 {
     if (stage != TSR_STAGE_FRAGMENT)

@@ -4,8 +4,10 @@
 /* Less than this is done before another worker would wake. */
 #define SHARED_STAMPS 1024
 #define SHARED_BYTES ((uint64_t)512 << 10)
+/* About what a worker takes at once of a pass with no commands. */
 #define BAND_BYTES ((uint64_t)512 << 10)
 
+/* One sweep over the tiles, which takes them to `step`. */
 struct round {
     struct tsr_pass *pass;
     uint32_t step;

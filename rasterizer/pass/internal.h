@@ -7,8 +7,9 @@
 
 #include <pthread.h>
 
+/* What one worker keeps for both halves of a flush. */
 struct tsr_worker {
-    _Alignas(64) struct tsr_geometry geometry;
+    _Alignas(TSR_CACHE_LINE) struct tsr_geometry geometry;
     size_t counted; /* of the bins' bytes, in tsr_batches.binned */
     struct tsr_visitor visitor;
 };
@@ -17,11 +18,12 @@ struct tsr_worker {
 struct tsr_commands {
     struct tsr_arena arena;
     struct tsr_command *first, *last;
-    uint64_t size;
-    struct tsr_draw_setup *code_owners;
+    uint64_t size;                      /* about the sum of theirs */
+    struct tsr_draw_setup *code_owners; /* the newest first */
     /* What the last draw used, or NULL where it has to be made again. */
     const struct tsr_draw_setup *setup;
     const struct tsr_attribute_source *attributes;
+    /* What the code of the first owner was made from. */
     struct tsr_draw_keys keys;
     const struct tsr_shader *shaders[TSR_GRAPHICS_STAGE_COUNT];
 };
@@ -31,9 +33,9 @@ struct tsr_batches {
     pthread_mutex_t mutex;
     struct tsr_command *next; /* NULL at the end */
     uint64_t taken;           /* of its primitives */
-    uint64_t sequence;
+    uint64_t sequence;        /* of the next batch */
     const struct tsr_command *last_begun;
-    size_t binned;
+    size_t binned; /* bytes in all workers' bins */
 };
 
 struct tsr_pass {
@@ -54,6 +56,7 @@ struct tsr_pass {
 /* NULL when there is no memory. */
 struct tsr_pass *tsr_pass_create(struct tsr_renderer *renderer);
 void tsr_pass_destroy(struct tsr_pass *pass);
+/* Fails the pass, unless it has failed already. */
 void tsr_pass_lacks_memory(struct tsr_pass *pass);
 /* Forgets the commands. */
 void tsr_pass_drop_commands(struct tsr_pass *pass);

@@ -1,6 +1,9 @@
 /* Collects draws and clears until the pass is flushed. */
 #include "rasterizer/pass/internal.h"
 
+/* A worker takes up to this many clears in one batch. */
+#define CLEARS_PER_BATCH 8
+
 /* A draw's memory counts against the bins' budget too, so that any number of draws fits. */
 static bool make_room(struct tsr_pass *pass)
 {
@@ -9,6 +12,7 @@ static bool make_room(struct tsr_pass *pass)
     return pass->result == VK_SUCCESS;
 }
 
+/* The caller fills in the sizes, and the draw or the clear. */
 static struct tsr_command *new_command(struct tsr_pass *pass, const struct tsr_draw_setup *setup)
 {
     struct tsr_command *command = tsr_arena_alloc(&pass->commands.arena, sizeof *command);
@@ -21,7 +25,6 @@ static struct tsr_command *new_command(struct tsr_pass *pass, const struct tsr_d
     command->pipeline = NULL;
     command->subpass = pass->subpass;
     command->view_mask = pass->layout.plan->subpasses[pass->subpass].view_mask;
-    command->size = command->batch_size = 1;
     return command;
 }
 
@@ -155,7 +158,8 @@ void tsr_pass_clear(struct tsr_renderer *renderer, uint32_t plane, const VkClear
     struct tsr_command *command = !tsr_rect_is_empty(area) && make_room(pass) ? new_command(pass, NULL) : NULL;
     if (!command)
         return;
-    command->batch_size = TSR_LANES;
+    command->size = 1;
+    command->batch_size = CLEARS_PER_BATCH;
     command->clear = (struct tsr_clear_command){plane, rect->baseArrayLayer, rect->layerCount, .rect = area};
     tsr_pack_clear_value(pass->layout.planes[plane].surface.format, value, command->clear.texel);
     append(&pass->commands, command);

@@ -12,7 +12,8 @@ static const struct tsr_shader_info *info_of(const struct tsr_shader *shader)
 
 static bool has_location(const struct tsr_slot_set *slots, uint32_t location)
 {
-    return location < TSR_MAX_LOCATIONS && slots->words[location / 16] >> location % 16 * 4 & 0xf;
+    const uint32_t first_slot = 4 * location;
+    return location < TSR_MAX_LOCATIONS && slots->words[first_slot / 64] >> first_slot % 64 & 0xf;
 }
 
 static void derive_attributes(const struct tsr_graphics_state *state, struct tsr_vertex_key *key)
@@ -22,8 +23,7 @@ static void derive_attributes(const struct tsr_graphics_state *state, struct tsr
         if (!state->attributes[location].format)
             continue;
         const struct tsr_format *format = tsr_format_of(state->attributes[location].format);
-        bool takes_two = format && format->block_size > sizeof(uint32_t[4]);
-        if (!format || !(has_location(inputs, location) || (takes_two && has_location(inputs, location + 1))))
+        if (!format || !has_location(inputs, location))
             continue;
         key->formats[location] = format->format;
         key->per_instance |= (uint32_t)state->vertex_bindings[state->attributes[location].binding].per_instance

@@ -44,6 +44,7 @@ static void set_samples(struct tsr_draw_setup *setup, const struct tsr_graphics_
     }
 }
 
+/* `ends` gets the range of pixels that the viewport touches. */
 static void set_viewport_axis(struct tsr_viewport *viewport, uint32_t axis, float start, float size, int32_t ends[2])
 {
     const float farthest = 2 * TSR_MAX_FRAMEBUFFER_SIZE;
@@ -67,6 +68,7 @@ static void set_viewport_axis(struct tsr_viewport *viewport, uint32_t axis, floa
     }
     viewport->exact.low[axis] = TSR_MAX(low, -1);
     viewport->exact.high[axis] = TSR_MIN(high, 1);
+    /* A scissor can stand in for clipping only where the viewport ends between pixels. */
     bool is_whole = (float)ends[0] == first && (float)ends[1] == last;
     viewport->filled.low[axis] = is_whole ? low : viewport->exact.low[axis];
     viewport->filled.high[axis] = is_whole ? high : viewport->exact.high[axis];
@@ -182,7 +184,7 @@ struct tsr_draw_setup *tsr_make_draw_setup(struct tsr_arena *arena, const struct
                                            struct tsr_rect limit)
 {
     bool chooses_viewport = tsr_slot_set_has(&keys->rasterized.controls, TSR_SLOT_VIEWPORT);
-    uint32_t viewport_count = chooses_viewport ? TSR_MIN(state->viewport_count, TSR_MAX_VIEWPORTS) : 1;
+    uint32_t viewport_count = chooses_viewport ? TSR_CLAMP(state->viewport_count, 1, TSR_MAX_VIEWPORTS) : 1;
     struct tsr_draw_setup *setup =
         tsr_arena_zalloc(arena, sizeof *setup + viewport_count * sizeof(struct tsr_viewport));
     if (!setup)

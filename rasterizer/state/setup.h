@@ -42,6 +42,7 @@ struct tsr_depth_bias {
     float slope, clamp;
 };
 
+/* A plane that the fragment routine touches. */
 struct tsr_draw_target {
     uint32_t plane;
     uint8_t target; /* enum tsr_target */
@@ -57,7 +58,9 @@ struct tsr_draw_setup {
     uint32_t viewless_stages;
 
     VkPrimitiveTopology topology;
-    bool primitive_restart, provoking_last, discards_all, has_side_effects, counts;
+    bool primitive_restart, provoking_last, discards_all;
+    bool has_side_effects; /* in the stages before the rasterizer */
+    bool counts;           /* a query is active */
     bool depth_clip, bresenham;
     float near_plane; /* of z / w */
     VkPolygonMode polygon_mode;
@@ -91,6 +94,6 @@ struct tsr_draw_setup *tsr_make_draw_setup(struct tsr_arena *arena, const struct
                                            const struct tsr_draw_keys *keys, const struct tsr_draw_planes *planes,
                                            struct tsr_rect limit);
 
-/* NULL when there is no memory. */
+/* One for each location that the key fetches. NULL when there is no memory. */
 const struct tsr_attribute_source *tsr_make_attribute_sources(struct tsr_arena *arena, const struct tsr_draw *draw,
                                                               const struct tsr_vertex_key *key);

@@ -22,6 +22,7 @@ struct walk {
     uint64_t place;
 };
 
+/* A struct tsr_stamp_place as one number, so that one addition steps all of its fields. */
 INLINE uint64_t place_bits(int32_t x, int32_t y, int32_t tile_x, int32_t tile_y)
 {
     uint64_t texel = (uint32_t)(y * TSR_TILE_PITCH + x);
@@ -51,6 +52,7 @@ INLINE struct walk start_walk(const struct tsr_coverage_job *job, struct tsr_til
     return walk;
 }
 
+/* Each lane's pixel within a stamp, plus an offset. */
 INLINE __m128i lane_x(int32_t offset)
 {
     return _mm_add_epi16(_mm_setr_epi16(0, 1, 0, 1, 2, 3, 2, 3), _mm_set1_epi16((int16_t)offset));
@@ -76,7 +78,7 @@ INLINE struct tsr_stamp *add_stamp(struct tsr_stamp *stamp, const struct tsr_pri
     return stamp + !_mm_testz_si128(coverage, coverage);
 }
 
-/* From a pixel's corner. */
+/* What the edge functions gain from a pixel's corner to one of its samples. A lone sample lies at the centre. */
 INLINE tsr_four_ints at_sample(const struct edges *edges, const struct tsr_sample_pattern *samples, uint32_t count,
                                uint32_t sample)
 {
@@ -254,6 +256,7 @@ INLINE bool find_small_edges(const union tsr_entry *entry, int64_t twice_area, i
     tsr_four_ints a = (tsr_four_ints)_mm_sign_epi32((__m128i)(y - SHUFFLE(y, 1, 2, 0, 1)), sign);
     tsr_four_ints b = (tsr_four_ints)_mm_sign_epi32((__m128i)(SHUFFLE(x, 1, 2, 0, 1) - x), sign);
     tsr_four_ints height = (tsr_four_ints)_mm_abs_epi32((__m128i)a), width = (tsr_four_ints)_mm_abs_epi32((__m128i)b);
+    /* From a stamp's middle, a sample is at most two pixels away along x and one along y. That must fit 16 bits. */
     if (tsr_any_negative((SMALL_EDGE - width) | (2 * SMALL_EDGE - 3 - 2 * height - width)))
         return false;
     tsr_four_ints is_top_left = (a > 0) | ((a == 0) & (b > 0));

@@ -10,22 +10,24 @@
 #define LARGEST_TILE_SIZE ((size_t)192 << 10)
 #define MIN_HEIGHT_BITS 3
 #define MAX_HEIGHT_BITS 5
+_Static_assert(1 << MAX_HEIGHT_BITS == TSR_MAX_TILE_HEIGHT, "the two must agree");
 
 static void choose_grid(struct tsr_tile_layout *layout)
 {
     const struct tsr_plan *plan = layout->plan;
     struct tsr_grid *grid = &layout->grid;
+    size_t bytes_per_pixel = 0;
     grid->area =
         tsr_rect_intersect(plan->area, (struct tsr_rect){0, 0, TSR_MAX_FRAMEBUFFER_SIZE, TSR_MAX_FRAMEBUFFER_SIZE});
     for (uint32_t i = 0; i < plan->plane_count; i++) {
         const struct tsr_surface *surface = &plan->planes[i].surface;
         grid->area =
             tsr_rect_intersect(grid->area, (struct tsr_rect){0, 0, (int32_t)surface->width, (int32_t)surface->height});
-        layout->bytes_per_pixel += (size_t)surface->samples * tsr_format_of(surface->format)->block_size;
+        bytes_per_pixel += (size_t)surface->samples * tsr_format_of(surface->format)->block_size;
     }
     grid->height_bits = MAX_HEIGHT_BITS;
     while (grid->height_bits > MIN_HEIGHT_BITS &&
-           (layout->bytes_per_pixel * TSR_TILE_WIDTH << grid->height_bits) > LARGEST_TILE_SIZE)
+           (bytes_per_pixel * TSR_TILE_WIDTH << grid->height_bits) > LARGEST_TILE_SIZE)
         grid->height_bits--;
     /* The extra texels keep the samples of a pixel in different sets of the cache. */
     layout->sample_pitch = (TSR_TILE_PITCH << grid->height_bits) + GRID_ALIGNMENT;
@@ -76,7 +78,6 @@ static VkResult init_plane(struct tsr_tile_layout *layout, uint32_t index, struc
     struct tsr_pass_plane *plane = &layout->planes[index];
     plane->surface = given->surface;
     plane->texel_size = format->block_size;
-    plane->is_color = tsr_format_is_color(format);
     plane->streaming =
         tsr_rect_pixels(layout->grid.area) * given->surface.samples * format->block_size >= TSR_STREAMING_SIZE;
     plane->texels = layout->size;
@@ -86,11 +87,12 @@ static VkResult init_plane(struct tsr_tile_layout *layout, uint32_t index, struc
     if (given->load == TSR_LOAD_CLEAR)
         tsr_pack_clear_value(format->format, &given->clear, plane->clear);
 
-    size_t uses_size = (layout->view_mask ? layout->layer_count : 1) * sizeof *plane->uses;
-    plane->uses = tsr_arena_alloc(arena, uses_size);
+    const uint32_t view_count = layout->view_mask ? layout->layer_count : 1;
+    plane->uses = tsr_arena_alloc(arena, view_count * sizeof *plane->uses);
     if (!plane->uses)
         return no_memory();
-    memset(plane->uses, 0xff, uses_size);
+    for (uint32_t view = 0; view < view_count; view++)
+        plane->uses[view] = (struct tsr_plane_use){TSR_UNUSED_PLANE, TSR_UNUSED_PLANE};
     VkResult result = tsr_request_surface_routine(jit, TSR_SURFACE_FILL, format->format, 1, &plane->fill);
     if (result != VK_SUCCESS)
         return result;

@@ -14,12 +14,13 @@ struct tsr_plane_use {
     uint32_t first, last;
 };
 
+/* What a pass derives from one plane of its plan. */
 struct tsr_pass_plane {
-    struct tsr_surface surface;
+    struct tsr_surface surface; /* the image, or the spill memory */
     uint32_t texel_size;
-    bool is_color, streaming;
-    size_t texels, flags; /* offsets in tile memory */
-    uint8_t clear[TSR_MAX_TEXEL_SIZE];
+    bool streaming;                    /* stores to the image go past the cache */
+    size_t texels, flags;              /* offsets in tile memory */
+    uint8_t clear[TSR_MAX_TEXEL_SIZE]; /* zeros, unless the load op is a clear */
     struct tsr_routine *fill, *copy;
     struct tsr_plane_use *uses; /* for each view */
     void *spill_memory;         /* for a plane that has no image */
@@ -30,9 +31,9 @@ struct tsr_tile_layout {
     struct tsr_grid grid;
     uint32_t view_mask, layer_count; /* of all subpasses together */
     uint32_t sample_pitch;           /* texels */
-    size_t size, bytes_per_pixel;
+    size_t size;                     /* of tile memory, in bytes */
     struct tsr_pass_plane *planes;
-    struct tsr_routine ***resolves; /* by subpass */
+    struct tsr_routine ***resolves; /* by subpass and resolve; NULL where sample 0 is copied */
 };
 
 /* The layout must be finished whatever the result. */

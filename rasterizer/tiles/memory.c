@@ -275,6 +275,7 @@ static uint32_t columns_to_resolve(struct tsr_tile *tile, uint32_t plane, int32_
     return columns;
 }
 
+/* Rows of stamps that need the same columns resolved go together. To their left and right, sample 0 is copied. */
 static void resolve_expanded_stamps(const struct resolving *r, uint32_t plane, const struct tsr_routine *routine)
 {
     struct tsr_tile *tile = r->tile;

@@ -3,11 +3,12 @@
 
 #include "rasterizer/tiles/layout.h"
 
+/* Where the texels of a plane are, in the tile in hand. */
 struct tsr_plane_state {
     enum { TSR_IN_IMAGE, TSR_CLEARED, TSR_RESIDENT } place;
-    bool is_dirty;    /* it differs from the image */
-    bool is_expanded; /* every stamp is known to have all of its samples */
-    const uint8_t *clear;
+    bool is_dirty;        /* it differs from the image */
+    bool is_expanded;     /* every stamp is known to have all of its samples */
+    const uint8_t *clear; /* the texel of a cleared plane */
 };
 
 /* Everything acts on `rect`, which is a whole tile, a part of one, or any size while no plane becomes resident. */
@@ -21,6 +22,7 @@ struct tsr_tile {
     uint64_t bytes_loaded, bytes_stored;
 };
 
+/* Drops whatever has not been stored. */
 static inline void tsr_tile_forget(struct tsr_tile *tile, uint32_t plane)
 {
     tile->planes[plane] = (struct tsr_plane_state){.place = TSR_IN_IMAGE};
@@ -35,6 +37,7 @@ struct tsr_tile_plane tsr_tile_acquire(struct tsr_tile *tile, uint32_t plane, bo
 void tsr_tile_fill_margins(struct tsr_tile *tile, uint32_t plane);
 /* Brings the image up to date. */
 void tsr_tile_store(struct tsr_tile *tile, uint32_t plane);
+/* Gives every sample of the target the value of the single-sampled source. */
 void tsr_tile_expand(struct tsr_tile *tile, const struct tsr_resolve *expand);
 /* `routine` is NULL for sample zero. With `to_image` the target does not pass through tile memory. */
 void tsr_tile_resolve(struct tsr_tile *tile, const struct tsr_resolve *resolve, const struct tsr_routine *routine,

@@ -4,6 +4,7 @@
 #include "rasterizer/tiles/coverage.h"
 #include "rasterizer/tiles/memory.h"
 
+/* The draw in hand, and its stamps that wait for the fragment routine. */
 struct tsr_shading {
     struct tsr_fragment_job job; /* `thread` is set by the owner */
     struct tsr_tile *tile;

@@ -80,6 +80,7 @@ static void end_subpass(struct tsr_visitor *visitor, uint32_t index)
     }
 }
 
+/* Begins and ends subpasses until the tile has come to `step`. */
 static void advance(struct tsr_visitor *visitor, uint32_t step)
 {
     struct tsr_tile *tile = &visitor->tile;
@@ -193,18 +194,14 @@ static void visit_rect(struct tsr_visitor *visitor, struct tsr_rect rect)
         tsr_tile_forget(tile, plane);
     run_bins(visitor);
     advance(visitor, visitor->visit.last_step);
-    for (uint32_t plane = 0; visitor->step < tsr_step_before(plan->subpass_count) && plane < plan->plane_count; plane++)
+    const bool spills = visitor->step < tsr_step_before(plan->subpass_count);
+    for (uint32_t plane = 0; spills && plane < plan->plane_count; plane++)
         tsr_tile_store(tile, plane);
 }
 
 void tsr_visitor_add_bin(struct tsr_visitor *visitor, const struct tsr_bin *bin, struct tsr_rect *touched)
 {
-    struct tsr_rect area = {bin->area.x0, bin->area.y0, bin->area.x1, bin->area.y1};
-    if (visitor->reader_count) {
-        area = (struct tsr_rect){TSR_MIN(area.x0, touched->x0), TSR_MIN(area.y0, touched->y0),
-                                 TSR_MAX(area.x1, touched->x1), TSR_MAX(area.y1, touched->y1)};
-    }
-    *touched = area;
+    *touched = tsr_rect_union(*touched, (struct tsr_rect){bin->area.x0, bin->area.y0, bin->area.x1, bin->area.y1});
     visitor->readers[visitor->reader_count++] = (struct tsr_bin_reader){bin->first, bin->end};
 }
 
@@ -221,6 +218,7 @@ void tsr_visit_tile(struct tsr_visitor *visitor, const struct tsr_visit *visit, 
                                 tile->x + (int32_t)tsr_align(touched.x1, TOUCHED_ALIGNMENT),
                                 tile->y + (int32_t)tsr_align(touched.y1, TSR_STAMP_HEIGHT)};
     touched = tsr_rect_intersect(touched, whole);
+    /* Thin margins cost more than they save. */
     if (!visitor->reader_count || 4 * tsr_rect_pixels(touched) > 3 * tsr_rect_pixels(whole))
         touched = whole;
     visit_rect(visitor, touched);

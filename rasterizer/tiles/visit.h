@@ -14,13 +14,14 @@ static inline uint32_t tsr_step_within(uint32_t subpass)
     return 2 * subpass + 1;
 }
 
+/* Takes one layer from one step to another. */
 struct tsr_visit {
     uint32_t first_step, last_step; /* short of the pass's end, the planes are left in their images */
     uint32_t layer;
-    bool stores_everything;
+    bool stores_everything; /* whatever the store ops say */
 };
 
-/* All zeros is ready for tsr_visitor_prepare. */
+/* What a worker needs to visit tiles. All zeros is ready for tsr_visitor_prepare. */
 struct tsr_visitor {
     struct tsr_tile tile;
     struct tsr_visit visit;
@@ -36,7 +37,7 @@ bool tsr_visitor_prepare(struct tsr_visitor *visitor, const struct tsr_tile_layo
                          uint32_t worker_count);
 void tsr_visitor_finish(struct tsr_visitor *visitor);
 
-/* Give the visitor each worker's bin, then visit. */
+/* Give the visitor each worker's bin, then visit. `touched` starts empty, and counts from the tile's corner. */
 void tsr_visitor_add_bin(struct tsr_visitor *visitor, const struct tsr_bin *bin, struct tsr_rect *touched);
 void tsr_visit_tile(struct tsr_visitor *visitor, const struct tsr_visit *visit, uint32_t tile, struct tsr_rect touched);
 
