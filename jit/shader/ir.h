@@ -161,6 +161,15 @@ enum tsr_image_operand {
     TSR_IR_IMAGE_OPERANDS = IR_IMAGE_TEXEL + 4
 };
 
+/* The operands of IR_LOAD, IR_STORE and IR_ATOMIC */
+enum tsr_access_operand {
+    IR_ACCESS_ADDRESS,
+    IR_ACCESS_OFFSET,
+    IR_ACCESS_BOUND,
+    IR_ACCESS_VALUES,
+    IR_ACCESS_COMPARATOR
+};
+
 /* The most parts that a load or a store has */
 #define TSR_IR_MAX_PARTS 4
 

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+/* The `detail` of a comparison is an enum tsr_ir_op with these, and that of a derivative is made of the next. */
 enum { SWAPPED = 1 << 8, INVERTED = 1 << 9, OP_BITS = SWAPPED - 1 };
 enum { ALONG_Y = 1, COARSE = 2 };
 
@@ -115,24 +116,25 @@ static tsr_ref extract_field(struct tsr_spirv *s, const tsr_ref *x, uint32_t shi
     return choose(s, with_bits(s, IR_EQ, count, 0), count, field);
 }
 
-/* A quad's lanes are its top row, then its bottom row. */
+/* A quad's lanes are its top row, then its bottom row. Each hexadecimal digit is a lane's source, lane 0's last. */
 static tsr_ref derivative(struct tsr_spirv *s, const tsr_ref *x, uint32_t detail)
 {
-    static const uint32_t sources[][2] = {
-        {0x77553311, 0x66442200}, {0x76763232, 0x54541010}, {0x55551111, 0x44440000}, {0x66662222, 0x44440000}};
-    tsr_ref far = tsr_ir_node(&s->ir, IR_PERMUTE, x[0]->type, sources[detail][0], x, 1);
-    return op2(s, IR_SUB, far, tsr_ir_node(&s->ir, IR_PERMUTE, x[0]->type, sources[detail][1], x, 1));
+    static const struct {
+        uint32_t far, near;
+    } sources[] = {
+        [0] = {0x77553311, 0x66442200},
+        [ALONG_Y] = {0x76763232, 0x54541010},
+        [COARSE] = {0x55551111, 0x44440000},
+        [COARSE | ALONG_Y] = {0x66662222, 0x44440000},
+    };
+    tsr_ref far = tsr_ir_node(&s->ir, IR_PERMUTE, x[0]->type, sources[detail].far, x, 1);
+    return op2(s, IR_SUB, far, tsr_ir_node(&s->ir, IR_PERMUTE, x[0]->type, sources[detail].near, x, 1));
 }
 
 static tsr_ref filter_width(struct tsr_spirv *s, const tsr_ref *x, uint32_t detail)
 {
     return op2(s, IR_ADD, op1(s, IR_ABS, derivative(s, x, detail)), op1(s, IR_ABS, derivative(s, x, detail | ALONG_Y)));
 }
-
-#define PLAIN(count, op)                \
-    {                                   \
-        tsr_spirv_plain, count, IR_##op \
-    }
 
 static const struct spirv_componentwise operations[] = {
     [SpvOpConvertFToU] = {convert_number, 1, IR_UCONVERT},
@@ -143,19 +145,19 @@ static const struct spirv_componentwise operations[] = {
     [SpvOpSConvert] = {convert_number, 1, IR_CONVERT},
     [SpvOpFConvert] = {convert_number, 1, IR_CONVERT},
     [SpvOpQuantizeToF16] = {quantize_to_half, 1, 0},
-    [SpvOpSNegate] = PLAIN(1, NEG),
-    [SpvOpFNegate] = PLAIN(1, NEG),
-    [SpvOpIAdd] = PLAIN(2, ADD),
-    [SpvOpFAdd] = PLAIN(2, ADD),
-    [SpvOpISub] = PLAIN(2, SUB),
-    [SpvOpFSub] = PLAIN(2, SUB),
-    [SpvOpIMul] = PLAIN(2, MUL),
-    [SpvOpFMul] = PLAIN(2, MUL),
-    [SpvOpVectorTimesScalar] = PLAIN(2, MUL),
-    [SpvOpMatrixTimesScalar] = PLAIN(2, MUL),
-    [SpvOpUDiv] = PLAIN(2, UDIV),
-    [SpvOpSDiv] = PLAIN(2, DIV),
-    [SpvOpFDiv] = PLAIN(2, DIV),
+    [SpvOpSNegate] = SPIRV_PLAIN(1, NEG),
+    [SpvOpFNegate] = SPIRV_PLAIN(1, NEG),
+    [SpvOpIAdd] = SPIRV_PLAIN(2, ADD),
+    [SpvOpFAdd] = SPIRV_PLAIN(2, ADD),
+    [SpvOpISub] = SPIRV_PLAIN(2, SUB),
+    [SpvOpFSub] = SPIRV_PLAIN(2, SUB),
+    [SpvOpIMul] = SPIRV_PLAIN(2, MUL),
+    [SpvOpFMul] = SPIRV_PLAIN(2, MUL),
+    [SpvOpVectorTimesScalar] = SPIRV_PLAIN(2, MUL),
+    [SpvOpMatrixTimesScalar] = SPIRV_PLAIN(2, MUL),
+    [SpvOpUDiv] = SPIRV_PLAIN(2, UDIV),
+    [SpvOpSDiv] = SPIRV_PLAIN(2, DIV),
+    [SpvOpFDiv] = SPIRV_PLAIN(2, DIV),
     [SpvOpUMod] = {integer_remainder, 2, IR_UDIV},
     [SpvOpSRem] = {integer_remainder, 2, IR_DIV},
     [SpvOpSMod] = {signed_modulus, 2, 0},
@@ -164,44 +166,44 @@ static const struct spirv_componentwise operations[] = {
     [SpvOpIsNan] = {is_nan, 1, 0},
     [SpvOpIsInf] = {is_infinite, 1, 0},
     [SpvOpLogicalEqual] = {compare, 2, IR_XOR | INVERTED},
-    [SpvOpLogicalNotEqual] = PLAIN(2, XOR),
-    [SpvOpLogicalOr] = PLAIN(2, OR),
-    [SpvOpLogicalAnd] = PLAIN(2, AND),
+    [SpvOpLogicalNotEqual] = SPIRV_PLAIN(2, XOR),
+    [SpvOpLogicalOr] = SPIRV_PLAIN(2, OR),
+    [SpvOpLogicalAnd] = SPIRV_PLAIN(2, AND),
     [SpvOpLogicalNot] = {invert, 1, 0},
-    [SpvOpIEqual] = PLAIN(2, EQ),
-    [SpvOpINotEqual] = PLAIN(2, NE),
+    [SpvOpIEqual] = SPIRV_PLAIN(2, EQ),
+    [SpvOpINotEqual] = SPIRV_PLAIN(2, NE),
     [SpvOpUGreaterThan] = {compare, 2, IR_ULT | SWAPPED},
     [SpvOpSGreaterThan] = {compare, 2, IR_LT | SWAPPED},
     [SpvOpUGreaterThanEqual] = {compare, 2, IR_ULE | SWAPPED},
     [SpvOpSGreaterThanEqual] = {compare, 2, IR_LE | SWAPPED},
-    [SpvOpULessThan] = PLAIN(2, ULT),
-    [SpvOpSLessThan] = PLAIN(2, LT),
-    [SpvOpULessThanEqual] = PLAIN(2, ULE),
-    [SpvOpSLessThanEqual] = PLAIN(2, LE),
-    [SpvOpFOrdEqual] = PLAIN(2, EQ),
+    [SpvOpULessThan] = SPIRV_PLAIN(2, ULT),
+    [SpvOpSLessThan] = SPIRV_PLAIN(2, LT),
+    [SpvOpULessThanEqual] = SPIRV_PLAIN(2, ULE),
+    [SpvOpSLessThanEqual] = SPIRV_PLAIN(2, LE),
+    [SpvOpFOrdEqual] = SPIRV_PLAIN(2, EQ),
     [SpvOpFUnordEqual] = {less_or_greater, 2, INVERTED},
     [SpvOpFOrdNotEqual] = {less_or_greater, 2, 0},
-    [SpvOpFUnordNotEqual] = PLAIN(2, NE),
-    [SpvOpFOrdLessThan] = PLAIN(2, LT),
+    [SpvOpFUnordNotEqual] = SPIRV_PLAIN(2, NE),
+    [SpvOpFOrdLessThan] = SPIRV_PLAIN(2, LT),
     [SpvOpFUnordLessThan] = {compare, 2, IR_LE | SWAPPED | INVERTED},
     [SpvOpFOrdGreaterThan] = {compare, 2, IR_LT | SWAPPED},
     [SpvOpFUnordGreaterThan] = {compare, 2, IR_LE | INVERTED},
-    [SpvOpFOrdLessThanEqual] = PLAIN(2, LE),
+    [SpvOpFOrdLessThanEqual] = SPIRV_PLAIN(2, LE),
     [SpvOpFUnordLessThanEqual] = {compare, 2, IR_LT | SWAPPED | INVERTED},
     [SpvOpFOrdGreaterThanEqual] = {compare, 2, IR_LE | SWAPPED},
     [SpvOpFUnordGreaterThanEqual] = {compare, 2, IR_LT | INVERTED},
     [SpvOpShiftRightLogical] = {shift, 2, IR_USHR},
     [SpvOpShiftRightArithmetic] = {shift, 2, IR_SHR},
     [SpvOpShiftLeftLogical] = {shift, 2, IR_SHL},
-    [SpvOpBitwiseOr] = PLAIN(2, OR),
-    [SpvOpBitwiseXor] = PLAIN(2, XOR),
-    [SpvOpBitwiseAnd] = PLAIN(2, AND),
+    [SpvOpBitwiseOr] = SPIRV_PLAIN(2, OR),
+    [SpvOpBitwiseXor] = SPIRV_PLAIN(2, XOR),
+    [SpvOpBitwiseAnd] = SPIRV_PLAIN(2, AND),
     [SpvOpNot] = {invert, 1, 0},
     [SpvOpBitFieldInsert] = {insert_field, 4, 0},
     [SpvOpBitFieldSExtract] = {extract_field, 3, IR_SHR},
     [SpvOpBitFieldUExtract] = {extract_field, 3, IR_USHR},
     [SpvOpBitReverse] = {reverse_bits, 1, 0},
-    [SpvOpBitCount] = PLAIN(1, POPCOUNT),
+    [SpvOpBitCount] = SPIRV_PLAIN(1, POPCOUNT),
     [SpvOpDPdx] = {derivative, 1, 0},
     [SpvOpDPdy] = {derivative, 1, ALONG_Y},
     [SpvOpFwidth] = {filter_width, 1, 0},

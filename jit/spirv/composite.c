@@ -1,5 +1,5 @@
 /* Instructions that only rearrange leaves or their bits. */
-#include "jit/spirv/translator.h"
+#include "jit/spirv/shorthand.h"
 
 #define UNDEFINED_COMPONENT UINT32_MAX
 
@@ -63,7 +63,7 @@ static void shuffle(struct tsr_spirv *s)
 {
     const struct spirv_value *first = vector_at(s, 3), *second = vector_at(s, 4);
     uint32_t count = s->length - 5, split = first->type->length;
-    tsr_ref leaves[4];
+    tsr_ref leaves[SPIRV_MAX_COMPONENTS];
     spirv_require_type(s, count <= TSR_COUNT_OF(leaves));
     for (uint32_t i = 0; i < count; i++) {
         uint32_t source = s->words[5 + i] == UNDEFINED_COMPONENT ? 0 : s->words[5 + i];
@@ -77,7 +77,7 @@ static void index_vector(struct tsr_spirv *s)
 {
     const struct spirv_value *vector = vector_at(s, 3);
     bool inserts = s->opcode == SpvOpVectorInsertDynamic;
-    tsr_ref index = tsr_spirv_index(s, 4 + inserts), leaves[4] = {vector->leaves[0]};
+    tsr_ref index = tsr_spirv_index(s, 4 + inserts), leaves[SPIRV_MAX_COMPONENTS] = {vector->leaves[0]};
     for (uint32_t i = 0; i < vector->type->length; i++) {
         tsr_ref is_it = with_bits(s, IR_EQ, index, i);
         if (inserts)
@@ -105,8 +105,8 @@ static void select_leaves(struct tsr_spirv *s)
 void tsr_spirv_define_from_bits(struct tsr_spirv *s, const tsr_ref *leaves, uint32_t count)
 {
     struct spirv_type *type = tsr_spirv_type(s, 1);
-    tsr_ref result[4];
-    spirv_require_type(s, count - 1 < TSR_COUNT_OF(result) && type->leaf_count - 1 < TSR_COUNT_OF(result));
+    tsr_ref result[SPIRV_MAX_COMPONENTS];
+    spirv_require_type(s, count && count <= SPIRV_MAX_COMPONENTS && type->leaf_count <= SPIRV_MAX_COMPONENTS);
     enum tsr_ir_type to = tsr_spirv_leaf_types(s, type)[0];
     uint32_t from_bits = tsr_ir_bits(leaves[0]->type), to_bits = tsr_ir_bits(to);
     spirv_require_type(s, from_bits * count == to_bits * type->leaf_count);

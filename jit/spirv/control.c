@@ -1,7 +1,7 @@
 /* Turns structured control flow into nested blocks, and inlines calls. A branch to a label whose block is open is a
  * break; any other branch goes on with its target in place. So every label at which paths meet needs a block: without
  * one it would be translated once for each path, and later code would see the values of the last copy alone. */
-#include "jit/spirv/translator.h"
+#include "jit/spirv/shorthand.h"
 
 static struct spirv_label *translate_block(struct tsr_spirv *s, struct spirv_label *label);
 static void translate_region(struct tsr_spirv *s, struct spirv_label *label);
@@ -288,7 +288,7 @@ static void demote(struct tsr_spirv *s)
 static void translate_barrier(struct tsr_spirv *s)
 {
     bool is_for_workgroup = s->opcode == SpvOpControlBarrier && tsr_spirv_constant(s, 1) <= SpvScopeWorkgroup;
-    nullary(s, IR_FENCE, IR_VOID, 0);
+    fence(s);
     /* The lanes of one subgroup are always in step. */
     if (is_for_workgroup && s->info->stage == VK_SHADER_STAGE_COMPUTE_BIT && tsr_subgroup_count(s->info) > 1)
         nullary(s, IR_BARRIER, IR_VOID, 0);

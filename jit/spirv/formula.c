@@ -1,3 +1,4 @@
+/* What the core, GLSL and subgroup instructions share of their arithmetic. */
 #include "jit/spirv/formula.h"
 
 struct spirv_numbers tsr_spirv_numbers(struct tsr_spirv *s, uint32_t index)

@@ -37,10 +37,10 @@ static tsr_ref inverse_root(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED ui
     return reciprocal(s, op1(s, IR_SQRT, x[0]));
 }
 
-/* The matching IR_MAX follows each IR_MIN. */
 static tsr_ref clamp(struct tsr_spirv *s, const tsr_ref *x, uint32_t minimum)
 {
-    return tsr_spirv_extreme(s, (tsr_ref[]){tsr_spirv_extreme(s, x, minimum + 1), x[2]}, minimum);
+    tsr_ref raised = tsr_spirv_extreme(s, x, minimum == IR_UMIN ? IR_UMAX : IR_MAX);
+    return tsr_spirv_extreme(s, (tsr_ref[]){raised, x[2]}, minimum);
 }
 
 static tsr_ref clamp_to(struct tsr_spirv *s, tsr_ref x, double low, double high)
@@ -77,7 +77,7 @@ static tsr_ref logarithmic(struct tsr_spirv *s, const tsr_ref *x, uint32_t op)
     if (!s->keeps_special_floats)
         return result;
     tsr_ref is_outside = op == IR_ATANH ? op2(s, IR_LT, real_like(s, x[0], 1), op1(s, IR_ABS, x[0]))
-                                        : with_real(s, IR_LT, x[0], op == IR_ACOSH);
+                                        : with_real(s, IR_LT, x[0], op == IR_ACOSH ? 1 : 0);
     return choose(s, is_outside, real_like(s, x[0], NAN), result);
 }
 
@@ -102,57 +102,52 @@ static tsr_ref load_exponent(struct tsr_spirv *s, const tsr_ref *x, TSR_UNUSED u
     return tsr_ir_node(&s->ir, IR_LDEXP, x[0]->type, 0, (tsr_ref[]){x[0], convert(s, IR_I32, exponent)}, 2);
 }
 
-#define PLAIN(count, op)                \
-    {                                   \
-        tsr_spirv_plain, count, IR_##op \
-    }
-
 static const struct spirv_componentwise operations[GLSLstd450Count] = {
-    [GLSLstd450Round] = PLAIN(1, ROUND),
-    [GLSLstd450RoundEven] = PLAIN(1, ROUND),
-    [GLSLstd450Trunc] = PLAIN(1, TRUNC),
-    [GLSLstd450FAbs] = PLAIN(1, ABS),
-    [GLSLstd450SAbs] = PLAIN(1, ABS),
+    [GLSLstd450Round] = SPIRV_PLAIN(1, ROUND),
+    [GLSLstd450RoundEven] = SPIRV_PLAIN(1, ROUND),
+    [GLSLstd450Trunc] = SPIRV_PLAIN(1, TRUNC),
+    [GLSLstd450FAbs] = SPIRV_PLAIN(1, ABS),
+    [GLSLstd450SAbs] = SPIRV_PLAIN(1, ABS),
     [GLSLstd450FSign] = {sign, 1, 0},
     [GLSLstd450SSign] = {sign, 1, 0},
-    [GLSLstd450Floor] = PLAIN(1, FLOOR),
-    [GLSLstd450Ceil] = PLAIN(1, CEIL),
+    [GLSLstd450Floor] = SPIRV_PLAIN(1, FLOOR),
+    [GLSLstd450Ceil] = SPIRV_PLAIN(1, CEIL),
     [GLSLstd450Fract] = {fraction, 1, 0},
     [GLSLstd450Radians] = {scale_angle, 1, false},
     [GLSLstd450Degrees] = {scale_angle, 1, true},
-    [GLSLstd450Sin] = PLAIN(1, SIN),
-    [GLSLstd450Cos] = PLAIN(1, COS),
-    [GLSLstd450Tan] = PLAIN(1, TAN),
-    [GLSLstd450Asin] = PLAIN(1, ASIN),
-    [GLSLstd450Acos] = PLAIN(1, ACOS),
-    [GLSLstd450Atan] = PLAIN(1, ATAN),
-    [GLSLstd450Sinh] = PLAIN(1, SINH),
-    [GLSLstd450Cosh] = PLAIN(1, COSH),
-    [GLSLstd450Tanh] = PLAIN(1, TANH),
-    [GLSLstd450Asinh] = PLAIN(1, ASINH),
+    [GLSLstd450Sin] = SPIRV_PLAIN(1, SIN),
+    [GLSLstd450Cos] = SPIRV_PLAIN(1, COS),
+    [GLSLstd450Tan] = SPIRV_PLAIN(1, TAN),
+    [GLSLstd450Asin] = SPIRV_PLAIN(1, ASIN),
+    [GLSLstd450Acos] = SPIRV_PLAIN(1, ACOS),
+    [GLSLstd450Atan] = SPIRV_PLAIN(1, ATAN),
+    [GLSLstd450Sinh] = SPIRV_PLAIN(1, SINH),
+    [GLSLstd450Cosh] = SPIRV_PLAIN(1, COSH),
+    [GLSLstd450Tanh] = SPIRV_PLAIN(1, TANH),
+    [GLSLstd450Asinh] = SPIRV_PLAIN(1, ASINH),
     [GLSLstd450Acosh] = {logarithmic, 1, IR_ACOSH},
     [GLSLstd450Atanh] = {logarithmic, 1, IR_ATANH},
     [GLSLstd450Atan2] = {arc_tangent, 2, 0},
-    [GLSLstd450Pow] = PLAIN(2, POW),
-    [GLSLstd450Exp] = PLAIN(1, EXP),
+    [GLSLstd450Pow] = SPIRV_PLAIN(2, POW),
+    [GLSLstd450Exp] = SPIRV_PLAIN(1, EXP),
     [GLSLstd450Log] = {logarithmic, 1, IR_LOG},
-    [GLSLstd450Exp2] = PLAIN(1, EXP2),
+    [GLSLstd450Exp2] = SPIRV_PLAIN(1, EXP2),
     [GLSLstd450Log2] = {logarithmic, 1, IR_LOG2},
-    [GLSLstd450Sqrt] = PLAIN(1, SQRT),
+    [GLSLstd450Sqrt] = SPIRV_PLAIN(1, SQRT),
     [GLSLstd450InverseSqrt] = {inverse_root, 1, 0},
     [GLSLstd450FMin] = {tsr_spirv_extreme, 2, IR_MIN},
-    [GLSLstd450UMin] = PLAIN(2, UMIN),
-    [GLSLstd450SMin] = PLAIN(2, MIN),
+    [GLSLstd450UMin] = SPIRV_PLAIN(2, UMIN),
+    [GLSLstd450SMin] = SPIRV_PLAIN(2, MIN),
     [GLSLstd450FMax] = {tsr_spirv_extreme, 2, IR_MAX},
-    [GLSLstd450UMax] = PLAIN(2, UMAX),
-    [GLSLstd450SMax] = PLAIN(2, MAX),
+    [GLSLstd450UMax] = SPIRV_PLAIN(2, UMAX),
+    [GLSLstd450SMax] = SPIRV_PLAIN(2, MAX),
     [GLSLstd450FClamp] = {clamp, 3, IR_MIN},
     [GLSLstd450UClamp] = {clamp, 3, IR_UMIN},
     [GLSLstd450SClamp] = {clamp, 3, IR_MIN},
     [GLSLstd450FMix] = {mix, 3, 0},
     [GLSLstd450Step] = {step, 2, 0},
     [GLSLstd450SmoothStep] = {smooth_step, 3, 0},
-    [GLSLstd450Fma] = PLAIN(3, FMA),
+    [GLSLstd450Fma] = SPIRV_PLAIN(3, FMA),
     [GLSLstd450Ldexp] = {load_exponent, 2, 0},
     [GLSLstd450FindILsb] = {tsr_spirv_lowest_bit, 1, 0},
     [GLSLstd450FindSMsb] = {tsr_spirv_highest_bit, 1, true},
@@ -301,8 +296,8 @@ static void split(struct tsr_spirv *s, struct spirv_numbers *x, uint32_t instruc
     uint32_t count = x->count;
     spirv_require_type(s, 2 * count <= SPIRV_MAX_NUMBERS && tsr_ir_is_float(x->at[0]->type));
     tsr_ref *second = x->at + count;
+    bool is_modf = instruction == GLSLstd450Modf || instruction == GLSLstd450ModfStruct;
     for (uint32_t i = 0; i < count; i++) {
-        bool is_modf = instruction <= GLSLstd450ModfStruct;
         second[i] = is_modf ? op1(s, IR_TRUNC, x->at[i]) : tsr_ir_node(&s->ir, IR_EXPONENT, IR_I32, 0, &x->at[i], 1);
         x->at[i] = is_modf ? signed_fraction(s, x->at[i], second[i])
                            : tsr_ir_node(&s->ir, IR_MANTISSA, x->at[i]->type, 0, &x->at[i], 1);
@@ -380,7 +375,7 @@ void tsr_spirv_glsl(struct tsr_spirv *s)
         tsr_spirv_apply(s, &operations[instruction], FIRST_OPERAND);
         return;
     }
-    if (instruction >= GLSLstd450InterpolateAtCentroid) {
+    if (instruction >= GLSLstd450InterpolateAtCentroid && instruction <= GLSLstd450InterpolateAtOffset) {
         tsr_spirv_interpolate(s, instruction);
         return;
     }

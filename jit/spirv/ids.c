@@ -1,5 +1,5 @@
 /* Checked access to the operands of the instruction in hand, and to what their ids stand for. */
-#include "jit/spirv/translator.h"
+#include "jit/spirv/shorthand.h"
 
 const uint32_t *tsr_spirv_visit(struct tsr_spirv *s, const uint32_t *instruction)
 {
@@ -126,6 +126,9 @@ static void add_decoration(struct tsr_spirv *s, uint32_t target, uint32_t member
     struct spirv_decoration *decoration = SPIRV_NEW(s, struct spirv_decoration, 1);
     *decoration = (struct spirv_decoration){member, words, length, id->decorations};
     id->decorations = decoration;
+    /* What is fused depends on a product's other uses, which may differ between two shaders. */
+    if (words[0] == SpvDecorationInvariant)
+        s->program->may_contract = false;
 }
 
 void tsr_spirv_decorate(struct tsr_spirv *s)

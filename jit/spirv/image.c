@@ -29,6 +29,7 @@ static const struct form {
     [SpvOpImageTexelPointer] = {true, TSR_IMAGE_TEXEL_POINTER, TSR_LOD_NONE, 0},
 };
 
+/* An instruction while its operands are read */
 struct instruction {
     const struct spirv_type *image;
     struct tsr_image_op op;
@@ -49,8 +50,10 @@ static void take(struct tsr_spirv *s, struct instruction *in, uint32_t first, ui
 
 static void take_image(struct tsr_spirv *s, struct instruction *in)
 {
-    static const uint8_t dims[] = {TSR_DIM_1D, TSR_DIM_2D, TSR_DIM_3D, TSR_DIM_CUBE,
-                                   TSR_DIM_2D, TSR_DIM_1D, TSR_DIM_2D};
+    static const uint8_t dims[] = {
+        [SpvDim1D] = TSR_DIM_1D,     [SpvDim2D] = TSR_DIM_2D,     [SpvDim3D] = TSR_DIM_3D,
+        [SpvDimCube] = TSR_DIM_CUBE, [SpvDimBuffer] = TSR_DIM_1D, [SpvDimSubpassData] = TSR_DIM_2D,
+    };
     if (in->op.opcode == TSR_IMAGE_TEXEL_POINTER) {
         const struct spirv_value *pointer = tsr_spirv_pointer_operand(s, in->next++);
         spirv_require_type(s, pointer->type->storage == SpvStorageClassUniformConstant);
@@ -201,7 +204,7 @@ static uint32_t count_results(const struct instruction *in)
     case TSR_IMAGE_QUERY_SIZE:
         return (in->op.dim == TSR_DIM_CUBE ? 2 : in->axes) + in->op.arrayed;
     case TSR_IMAGE_TEXEL_POINTER:
-        return 3;
+        return SPIRV_POINTER_LEAVES;
     case TSR_IMAGE_QUERY_LOD:
         return 2;
     case TSR_IMAGE_QUERY_LEVELS:
@@ -212,6 +215,15 @@ static uint32_t count_results(const struct instruction *in)
     }
 }
 
+static enum tsr_ir_type type_of_result(const struct instruction *in, uint32_t part)
+{
+    if (in->op.opcode <= TSR_IMAGE_FETCH)
+        return in->image->scalar;
+    if (in->op.opcode == TSR_IMAGE_TEXEL_POINTER && part == SPIRV_ADDRESS)
+        return IR_I64;
+    return in->op.opcode == TSR_IMAGE_QUERY_LOD ? IR_F32 : IR_I32;
+}
+
 static void define_result(struct tsr_spirv *s, struct instruction *in)
 {
     struct spirv_numbers result = {.count = tsr_spirv_type(s, 1)->leaf_count};
@@ -220,17 +232,14 @@ static void define_result(struct tsr_spirv *s, struct instruction *in)
         read_attachment(s, in, &result);
     } else {
         tsr_ref node = add_node(s, in);
-        enum tsr_ir_type type = in->op.opcode == TSR_IMAGE_QUERY_LOD ? IR_F32
-                                : in->op.opcode > TSR_IMAGE_FETCH    ? IR_I32
-                                                                     : in->image->scalar;
         for (uint32_t i = 0; i < result.count; i++)
-            result.at[i] =
-                part_of(s, node, in->op.opcode == TSR_IMAGE_TEXEL_POINTER && i == SPIRV_ADDRESS ? IR_I64 : type, i);
+            result.at[i] = part_of(s, node, type_of_result(in, i), i);
     }
     tsr_spirv_define_numbers(s, &result);
 }
 
-static void combine_or_part(struct tsr_spirv *s)
+/* OpSampledImage and OpImage */
+static void combine_or_separate(struct tsr_spirv *s)
 {
     const struct spirv_value *image = tsr_spirv_value(s, 3);
     bool combines = s->opcode == SpvOpSampledImage;
@@ -242,7 +251,7 @@ static void combine_or_part(struct tsr_spirv *s)
 bool tsr_spirv_image(struct tsr_spirv *s)
 {
     if (s->opcode == SpvOpSampledImage || s->opcode == SpvOpImage) {
-        combine_or_part(s);
+        combine_or_separate(s);
         return true;
     }
     if (s->opcode >= TSR_COUNT_OF(forms) || !forms[s->opcode].exists)

@@ -1,5 +1,5 @@
 /* Inputs, outputs and built-ins. Each is an ordinary variable, filled at the start or read at the end. */
-#include "jit/spirv/translator.h"
+#include "jit/spirv/shorthand.h"
 
 #include <spirv/unified1/GLSL.std.450.h>
 
@@ -69,7 +69,7 @@ static tsr_ref local_id(struct tsr_spirv *s, uint32_t axis)
     const uint32_t *size = s->info->compute.local_size;
     if (size[axis] == 1)
         return constant32(s, 0);
-    tsr_ref lane = nullary(s, IR_LANE, IR_I32, 0), id = first_invocation(s);
+    tsr_ref lane = lane_index(s), id = first_invocation(s);
     bool rows_are_whole = size[0] % TSR_LANES == 0 || size[1] * size[2] == 1;
     if (!rows_are_whole)
         id = op2(s, IR_ADD, id, lane);
@@ -83,7 +83,7 @@ static tsr_ref workgroup_builtin(struct tsr_spirv *s, uint32_t builtin, uint32_t
 {
     switch (builtin) {
     case SpvBuiltInLocalInvocationIndex:
-        return op2(s, IR_ADD, first_invocation(s), nullary(s, IR_LANE, IR_I32, 0));
+        return op2(s, IR_ADD, first_invocation(s), lane_index(s));
     case SpvBuiltInLocalInvocationId:
         return local_id(s, axis);
     case SpvBuiltInGlobalInvocationId:
@@ -101,26 +101,31 @@ static tsr_ref workgroup_builtin(struct tsr_spirv *s, uint32_t builtin, uint32_t
     }
 }
 
+/* The first word of a mask of the lanes that compare so with one's own */
+static tsr_ref subgroup_mask(struct tsr_spirv *s, uint32_t builtin)
+{
+    bool takes_next = builtin == SpvBuiltInSubgroupGtMask || builtin == SpvBuiltInSubgroupLeMask;
+    bool is_upward = builtin == SpvBuiltInSubgroupGeMask || builtin == SpvBuiltInSubgroupGtMask;
+    tsr_ref bit = op2(s, IR_SHL, constant32(s, 1 + takes_next), lane_index(s));
+    if (builtin == SpvBuiltInSubgroupEqMask)
+        return bit;
+    return with_bits(s, IR_XOR, with_bits(s, IR_SUB, bit, 1), is_upward ? SPIRV_ALL_LANES : 0);
+}
+
 /* The built-ins that need nothing from the stage's routine; NULL for the others. */
 static tsr_ref derived_builtin(struct tsr_spirv *s, uint32_t builtin, uint32_t component)
 {
-    static const uint32_t all_lanes = (1u << TSR_LANES) - 1;
     if (builtin == SpvBuiltInSubgroupSize)
         return constant32(s, TSR_LANES);
     if (builtin == SpvBuiltInDeviceIndex)
         return constant32(s, 0);
     if (builtin == SpvBuiltInSubgroupLocalInvocationId)
-        return nullary(s, IR_LANE, IR_I32, 0);
-    if (builtin < SpvBuiltInSubgroupEqMask || builtin > SpvBuiltInSubgroupLtMask)
-        return s->info->stage == VK_SHADER_STAGE_COMPUTE_BIT && component < 3 ? workgroup_builtin(s, builtin, component)
-                                                                              : NULL;
-    if (component)
-        return constant32(s, 0);
-    bool takes_next = builtin == SpvBuiltInSubgroupGtMask || builtin == SpvBuiltInSubgroupLeMask;
-    tsr_ref bit = op2(s, IR_SHL, constant32(s, 1 + takes_next), nullary(s, IR_LANE, IR_I32, 0));
-    if (builtin == SpvBuiltInSubgroupEqMask)
-        return bit;
-    return with_bits(s, IR_XOR, with_bits(s, IR_SUB, bit, 1), builtin <= SpvBuiltInSubgroupGtMask ? all_lanes : 0);
+        return lane_index(s);
+    if (builtin >= SpvBuiltInSubgroupEqMask && builtin <= SpvBuiltInSubgroupLtMask)
+        return component ? constant32(s, 0) : subgroup_mask(s, builtin);
+    if (s->info->stage == VK_SHADER_STAGE_COMPUTE_BIT && component < 3)
+        return workgroup_builtin(s, builtin, component);
+    return NULL;
 }
 
 static tsr_ref from_slot(struct tsr_spirv *s, tsr_ref bits, enum tsr_ir_type type)
@@ -289,7 +294,7 @@ void tsr_spirv_note_output(struct tsr_spirv *s, const struct spirv_value *pointe
 static void output(struct tsr_spirv *s, uint32_t slot, tsr_ref value, bool is_signed)
 {
     if (value->type == IR_BOOL)
-        value = choose(s, value, constant32(s, 1), constant32(s, 0));
+        value = one_or_zero(s, value);
     value = tsr_ir_cast(&s->ir, is_signed ? IR_CONVERT : IR_UCONVERT, IR_I32, as_integer(s, widened(s, value)));
     tsr_ir_node(&s->ir, IR_OUTPUT, IR_VOID, slot, &value, 1);
 }
@@ -317,7 +322,7 @@ void tsr_spirv_interpolate(struct tsr_spirv *s, uint32_t instruction)
     const struct spirv_type *type = pointer->type->element;
     spirv_require_type(s, pointer->type->storage == SpvStorageClassInput && type->kind <= SPIRV_VECTOR);
     enum tsr_interpolant_place place = TSR_AT_CENTROID;
-    tsr_ref arguments[2] = {0}, result[4];
+    tsr_ref arguments[2] = {0}, result[SPIRV_MAX_COMPONENTS];
     if (instruction == GLSLstd450InterpolateAtSample) {
         place = TSR_AT_SAMPLE;
         arguments[0] = tsr_spirv_index(s, 6);
@@ -328,6 +333,7 @@ void tsr_spirv_interpolate(struct tsr_spirv *s, uint32_t instruction)
         for (uint32_t i = 0; i < 2; i++)
             arguments[i] = convert(s, IR_F32, offset->leaves[i]);
     }
+    /* The pointer may have a dynamic index, so each component is chosen among all the cells that it can be. */
     for (uint32_t i = 0; i < type->leaf_count; i++) {
         tsr_ref bits = constant32(s, 0);
         for (uint32_t cell = pointer->first_cell + i, end = end_of_cells(s, pointer); cell < end; cell++) {

@@ -1,5 +1,5 @@
-/* Loads, stores and atomics. */
-#include "jit/spirv/translator.h"
+/* Loads, stores and atomics, on memory and on the cells of variables. */
+#include "jit/spirv/shorthand.h"
 
 struct tsr_local *tsr_spirv_new_local(struct tsr_spirv *s, struct spirv_type *type)
 {
@@ -71,33 +71,33 @@ static tsr_ref bound_of(struct tsr_spirv *s, tsr_ref range, uint32_t size)
 
 /* Fills in the address, offset and bound of an access. */
 static void locate(struct tsr_spirv *s, const struct spirv_value *pointer, uint32_t offset, uint32_t size,
-                   tsr_ref operands[3])
+                   tsr_ref operands[IR_ACCESS_VALUES])
 {
     spirv_require_type(s, !pointer->picks_buffer);
-    operands[0] = pointer->leaves[SPIRV_ADDRESS];
+    operands[IR_ACCESS_ADDRESS] = pointer->leaves[SPIRV_ADDRESS];
     if (pointer->type->storage == SpvStorageClassPhysicalStorageBuffer) {
-        operands[1] = constant32(s, offset);
-        operands[2] = NULL;
+        operands[IR_ACCESS_OFFSET] = constant32(s, offset);
+        operands[IR_ACCESS_BOUND] = NULL;
         return;
     }
-    operands[1] = with_bits(s, IR_ADD, pointer->leaves[SPIRV_OFFSET], offset);
-    operands[2] = bound_of(s, pointer->leaves[SPIRV_SIZE], size);
+    operands[IR_ACCESS_OFFSET] = with_bits(s, IR_ADD, pointer->leaves[SPIRV_OFFSET], offset);
+    operands[IR_ACCESS_BOUND] = bound_of(s, pointer->leaves[SPIRV_SIZE], size);
 }
 
 static void move_scalars(struct tsr_spirv *s, struct transfer *transfer, enum tsr_ir_type type, uint32_t count,
                          uint32_t offset)
 {
     enum tsr_ir_type held = type == IR_BOOL ? IR_I32 : type;
-    tsr_ref operands[3 + TSR_IR_MAX_PARTS], *leaves = transfer->leaves;
+    tsr_ref operands[IR_ACCESS_VALUES + TSR_IR_MAX_PARTS], *leaves = transfer->leaves;
     transfer->leaves += count;
     locate(s, transfer->pointer, offset, count * tsr_ir_bits(held) / 8, operands);
     if (transfer->is_store) {
         for (uint32_t i = 0; i < count; i++)
-            operands[3 + i] = type == IR_BOOL ? choose(s, leaves[i], constant32(s, 1), constant32(s, 0)) : leaves[i];
-        tsr_ir_node(&s->ir, IR_STORE, IR_VOID, 0, operands, 3 + count)->flags = transfer->flags;
+            operands[IR_ACCESS_VALUES + i] = type == IR_BOOL ? one_or_zero(s, leaves[i]) : leaves[i];
+        tsr_ir_node(&s->ir, IR_STORE, IR_VOID, 0, operands, IR_ACCESS_VALUES + count)->flags = transfer->flags;
         return;
     }
-    tsr_ref load = tsr_ir_node(&s->ir, IR_LOAD, held, count, operands, 3);
+    tsr_ref load = tsr_ir_node(&s->ir, IR_LOAD, held, count, operands, IR_ACCESS_VALUES);
     load->flags = transfer->flags;
     for (uint32_t i = 0; i < count; i++)
         leaves[i] = part_of(s, load, held, i);
@@ -126,11 +126,6 @@ static void move(struct tsr_spirv *s, struct transfer *transfer, const struct sp
     }
 }
 
-static bool is_in_memory(const struct spirv_value *pointer)
-{
-    return pointer->type->leaf_count > 1 || pointer->type->storage == SpvStorageClassPhysicalStorageBuffer;
-}
-
 static uint8_t flags_of(const struct spirv_value *pointer, bool is_volatile)
 {
     if (pointer->type->storage == SpvStorageClassWorkgroup)
@@ -140,9 +135,7 @@ static uint8_t flags_of(const struct spirv_value *pointer, bool is_volatile)
 
 static void load_descriptors(struct tsr_spirv *s, const struct spirv_value *pointer, tsr_ref *leaves)
 {
-    const struct spirv_type *type = pointer->type->element, *inner = type;
-    while (inner->kind == SPIRV_ARRAY)
-        inner = inner->element;
+    const struct spirv_type *type = pointer->type->element, *inner = spirv_without_arrays(type);
     spirv_require_type(s, inner->kind >= SPIRV_IMAGE);
     for (uint32_t i = 0; i < type->leaf_count; i++)
         leaves[i] =
@@ -158,7 +151,7 @@ static const struct spirv_value *load(struct tsr_spirv *s, const struct spirv_va
         return get_cells(s, pointer->variable->local, pointer->leaves[0], type);
     tsr_spirv_leaf_types(s, type);
     tsr_ref *leaves = SPIRV_NEW(s, tsr_ref, type->leaf_count);
-    if (is_in_memory(pointer))
+    if (spirv_is_addressed_storage(pointer->type->storage))
         move(s, &(struct transfer){pointer, leaves, flags_of(pointer, is_volatile), false}, type, 0, pointer->layout);
     else
         load_descriptors(s, pointer, leaves);
@@ -183,7 +176,7 @@ static void store(struct tsr_spirv *s, const struct spirv_value *pointer, const 
     spirv_require_type(s, count == type->leaf_count);
     for (uint32_t i = 0; i < count; i++)
         tsr_ir_expect(&s->ir, leaves[i], leaf_types[i]);
-    if (is_in_memory(pointer)) {
+    if (spirv_is_addressed_storage(pointer->type->storage)) {
         move(s, &(struct transfer){pointer, (tsr_ref *)leaves, flags_of(pointer, is_volatile), true}, type, 0,
              pointer->layout);
         return;
@@ -206,24 +199,21 @@ static bool is_volatile_access(const struct tsr_spirv *s, uint32_t index)
     return index < s->length && s->words[index] & bits;
 }
 
-static void fence(struct tsr_spirv *s)
-{
-    nullary(s, IR_FENCE, IR_VOID, 0);
-}
-
 static void translate_atomic(struct tsr_spirv *s, enum tsr_atomic_op op, bool is_by_one)
 {
     const struct spirv_value *pointer = tsr_spirv_pointer_operand(s, 3);
     const struct spirv_type *type = pointer->type->element;
-    spirv_require_type(s, is_in_memory(pointer) && type->kind == SPIRV_SCALAR && type->packed_size >= sizeof(uint32_t));
+    spirv_require_type(s, spirv_is_addressed_storage(pointer->type->storage) && type->kind == SPIRV_SCALAR &&
+                              type->packed_size >= sizeof(uint32_t));
     require_writable(s, pointer);
     bool compares = op == IR_ATOMIC_COMPARE_EXCHANGE;
     enum tsr_ir_type bits = integer_type(tsr_ir_bits(type->scalar));
-    tsr_ref operands[5] = {0};
+    tsr_ref operands[IR_ACCESS_COMPARATOR + 1] = {0};
     locate(s, pointer, 0, type->packed_size, operands);
-    operands[3] = is_by_one ? tsr_ir_constant(&s->ir, bits, 1) : bitcast(s, bits, tsr_spirv_scalar(s, 6 + compares));
-    operands[4] = compares ? bitcast(s, bits, tsr_spirv_scalar(s, 8)) : NULL;
-    tsr_ref old = tsr_ir_node(&s->ir, IR_ATOMIC, bits, op, operands, 5);
+    operands[IR_ACCESS_VALUES] =
+        is_by_one ? tsr_ir_constant(&s->ir, bits, 1) : bitcast(s, bits, tsr_spirv_scalar(s, 6 + compares));
+    operands[IR_ACCESS_COMPARATOR] = compares ? bitcast(s, bits, tsr_spirv_scalar(s, 8)) : NULL;
+    tsr_ref old = tsr_ir_node(&s->ir, IR_ATOMIC, bits, op, operands, TSR_COUNT_OF(operands));
     old->flags = flags_of(pointer, true);
     tsr_spirv_define(s, (tsr_ref[]){bitcast(s, type->scalar, old)}, 1);
 }

@@ -4,7 +4,9 @@
 
 #define HEADER_LENGTH 5
 #define NEWEST_VERSION 0x10600
+/* These only keep sizes from overflowing; the device advertises less. */
 #define MAX_GEOMETRY_VERTICES 1024
+#define MAX_GEOMETRY_INVOCATIONS 1024
 
 /* The header's definitions are inline; these declarations make them external too. */
 extern const char *SpvOpToString(SpvOp value);                       // NOLINT(readability-redundant-declaration)
@@ -78,9 +80,6 @@ static void read_declaration(struct tsr_spirv *s)
     case SpvOpGroupDecorate:
     case SpvOpGroupMemberDecorate:
         tsr_spirv_decorate(s);
-        /* What is fused depends on a product's other uses, which may differ between two shaders. */
-        if (s->words[s->length - 1] == SpvDecorationInvariant && s->length == 3u + (s->opcode == SpvOpMemberDecorate))
-            s->program->may_contract = false;
         break;
     case SpvOpVariable:
         tsr_spirv_declare_variable(s);
@@ -117,6 +116,7 @@ static void read_declaration(struct tsr_spirv *s)
     }
 }
 
+/* Finds the functions and their blocks, which are translated when something reaches them. */
 static void index_functions(struct tsr_spirv *s, const uint32_t *next, const uint32_t *end)
 {
     struct spirv_function *function = NULL;
@@ -215,14 +215,16 @@ static void check_stage_limits(struct tsr_spirv *s)
     } else if (info->stage == VK_SHADER_STAGE_GEOMETRY_BIT) {
         spirv_require(s, info->geometry.input_vertices, "the geometry shader names no input primitive");
         spirv_require(s, info->geometry.max_vertices <= MAX_GEOMETRY_VERTICES, "it emits too many vertices");
-        spirv_require(s, info->geometry.invocations - 1 < MAX_GEOMETRY_VERTICES,
+        spirv_require(s, info->geometry.invocations && info->geometry.invocations <= MAX_GEOMETRY_INVOCATIONS,
                       "it has too many invocations, or none");
     }
 }
 
+/* Leaves the OpEntryPoint in hand. */
 static void set_up_entry_point(struct tsr_spirv *s, const uint32_t *entry_point, const uint32_t *functions)
 {
     s->info->geometry.invocations = 1;
+    /* A mode may name a constant that is declared after it, so the modes get a walk of their own. */
     for (const uint32_t *next = s->source->code + HEADER_LENGTH; next < functions;) {
         next = tsr_spirv_visit(s, next);
         bool is_mode = s->opcode == SpvOpExecutionMode || s->opcode == SpvOpExecutionModeId;
@@ -233,7 +235,8 @@ static void set_up_entry_point(struct tsr_spirv *s, const uint32_t *entry_point,
         s->info->compute.local_size[i] = (uint32_t)s->workgroup_size->leaves[i]->immediate;
     tsr_spirv_visit(s, entry_point);
     check_stage_limits(s);
-    for (uint32_t i = 4 + (uint32_t)(strlen(string_at(s, 3)) / sizeof *s->words); i < s->length; i++)
+    const uint32_t after_name = 4 + (uint32_t)(strlen(string_at(s, 3)) / sizeof *s->words);
+    for (uint32_t i = after_name; i < s->length; i++)
         tsr_spirv_bind_interface(s, tsr_spirv_id_of_kind(s, i, SPIRV_VARIABLE)->variable);
 }
 

@@ -4,12 +4,6 @@
 #include <math.h>
 
 #define FIRST_OPERAND 4 /* after the scope */
-#define ALL_LANES ((1u << TSR_LANES) - 1)
-
-static tsr_ref lane_index(struct tsr_spirv *s)
-{
-    return nullary(s, IR_LANE, IR_I32, 0);
-}
 
 static tsr_ref active(struct tsr_spirv *s)
 {
@@ -76,7 +70,7 @@ static void move_between_lanes(struct tsr_spirv *s)
 {
     const struct spirv_value *value = tsr_spirv_value(s, FIRST_OPERAND);
     spirv_require_type(s, value->type->kind <= SPIRV_VECTOR);
-    tsr_ref lane = s->opcode == SpvOpGroupNonUniformQuadSwap ? NULL : source_lane(s), result[4];
+    tsr_ref lane = s->opcode == SpvOpGroupNonUniformQuadSwap ? NULL : source_lane(s), result[SPIRV_MAX_COMPONENTS];
     for (uint32_t i = 0; i < value->type->leaf_count; i++)
         result[i] = lane ? shuffle(s, value->leaves[i], lane)
                          : permute(s, value->leaves[i], (tsr_spirv_constant(s, FIRST_OPERAND + 1) + 1) & 3, 0);
@@ -113,7 +107,7 @@ static tsr_ref accumulate(struct tsr_spirv *s, const tsr_ref *x, uint32_t op)
     for (uint32_t step = 1; step < size; step *= 2)
         value = combine(s, op, value, scans ? from_below(s, value, step, identity) : permute(s, value, step, 0));
     if (kind == SpvGroupOperationReduce)
-        return shuffle(s, value, constant32(s, 0));
+        return shuffle(s, value, constant32(s, 0)); /* all lanes have it, and this makes it a scalar */
     return kind == SpvGroupOperationExclusiveScan ? from_below(s, value, 1, identity) : value;
 }
 
@@ -128,7 +122,7 @@ static tsr_ref all_equal(struct tsr_spirv *s)
 
 static tsr_ref ballot_at(struct tsr_spirv *s, uint32_t index)
 {
-    return with_bits(s, IR_AND, tsr_spirv_numbers(s, index).at[0], ALL_LANES);
+    return with_bits(s, IR_AND, tsr_spirv_numbers(s, index).at[0], SPIRV_ALL_LANES);
 }
 
 static tsr_ref has_bit(struct tsr_spirv *s, tsr_ref bits, tsr_ref bit)
@@ -174,11 +168,17 @@ static tsr_ref vote(struct tsr_spirv *s)
     }
 }
 
+#define REDUCTION(name, op) [SpvOpGroupNonUniform##name - SpvOpGroupNonUniformIAdd] = IR_##op
+
+static const uint8_t reductions[] = {
+    REDUCTION(IAdd, ADD),       REDUCTION(FAdd, ADD),       REDUCTION(IMul, MUL),       REDUCTION(FMul, MUL),
+    REDUCTION(SMin, MIN),       REDUCTION(UMin, UMIN),      REDUCTION(FMin, MIN),       REDUCTION(SMax, MAX),
+    REDUCTION(UMax, UMAX),      REDUCTION(FMax, MAX),       REDUCTION(BitwiseAnd, AND), REDUCTION(BitwiseOr, OR),
+    REDUCTION(BitwiseXor, XOR), REDUCTION(LogicalAnd, AND), REDUCTION(LogicalOr, OR),   REDUCTION(LogicalXor, XOR),
+};
+
 bool tsr_spirv_subgroup(struct tsr_spirv *s)
 {
-    /* From OpGroupNonUniformIAdd to OpGroupNonUniformLogicalXor */
-    static const uint8_t reductions[] = {IR_ADD,  IR_ADD, IR_MUL, IR_MUL, IR_MIN, IR_UMIN, IR_MIN, IR_MAX,
-                                         IR_UMAX, IR_MAX, IR_AND, IR_OR,  IR_XOR, IR_AND,  IR_OR,  IR_XOR};
     if ((s->opcode < SpvOpGroupNonUniformElect || s->opcode > SpvOpGroupNonUniformQuadSwap) &&
         s->opcode != SpvOpGroupNonUniformRotateKHR)
         return false;

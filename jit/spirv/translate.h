@@ -14,4 +14,5 @@
 struct tsr_ir *tsr_translate_spirv(struct tsr_compilation *compilation, const struct tsr_shader_source *source,
                                    struct tsr_shader *shader);
 
+/* Such as "OpIAdd", from an instruction's first word */
 const char *tsr_spirv_opcode_name(uint32_t first_word);

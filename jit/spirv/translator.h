@@ -5,6 +5,10 @@
 
 #include <spirv/unified1/spirv.h>
 
+#define SPIRV_MAX_COMPONENTS 4 /* of a vector, and the most columns of a matrix */
+#define SPIRV_ALL_LANES ((1u << TSR_LANES) - 1)
+
+/* One of a list. Its words lie in the module. */
 struct spirv_decoration {
     uint32_t member;       /* SPIRV_WHOLE unless it is a member's */
     const uint32_t *words; /* the decoration, then its operands */
@@ -13,6 +17,7 @@ struct spirv_decoration {
 };
 #define SPIRV_WHOLE UINT32_MAX
 
+/* The order matters: numbers come first, and descriptors last. */
 enum spirv_type_kind {
     SPIRV_VOID, /* and function types */
     SPIRV_SCALAR,
@@ -26,6 +31,7 @@ enum spirv_type_kind {
     SPIRV_SAMPLED_IMAGE, /* the leaves of an image and a sampler */
 };
 
+/* A struct member has it, and hands it down to the matrices and columns inside. */
 struct spirv_matrix_layout {
     uint32_t stride;
     bool row_major;
@@ -33,7 +39,7 @@ struct spirv_matrix_layout {
 
 struct spirv_member {
     struct spirv_type *type;
-    uint32_t offset, packed_offset, first_leaf;
+    uint32_t offset, packed_offset, first_leaf; /* its place in a buffer, in workgroup memory and in a value */
     struct spirv_matrix_layout layout;
     bool is_volatile;
     struct spirv_decoration *decorations;
@@ -46,13 +52,13 @@ struct spirv_type {
     uint32_t length; /* elements or members; 0 for a runtime array */
     struct spirv_type *element;
     struct spirv_member *members;
-    uint32_t stride;
+    uint32_t stride;                  /* ArrayStride */
     uint32_t leaf_count, packed_size; /* both stop at UINT32_MAX; workgroup memory is packed */
     uint32_t depth;
-    uint8_t *leaf_types; /* see tsr_spirv_leaf_types */
-    SpvStorageClass storage;
+    uint8_t *leaf_types;     /* see tsr_spirv_leaf_types */
+    SpvStorageClass storage; /* of a pointer */
     bool is_buffer_block;
-    SpvDim dim;
+    SpvDim dim; /* of an image */
     bool arrayed, multisampled;
 };
 
@@ -67,9 +73,9 @@ struct spirv_variable {
     struct spirv_type *type; /* the pointer's */
     const struct spirv_decoration *decorations;
     const struct spirv_value *initializer;
-    struct tsr_local *local;
+    struct tsr_local *local;  /* if it belongs to one invocation */
     struct spirv_cell *cells; /* of an input or an output */
-    bool is_helper_flag;
+    bool is_helper_flag;      /* HelperInvocation, which a demotion changes */
     bool is_placed;
     uint32_t place; /* its resource, its first input attachment, or its offset in workgroup memory */
     struct spirv_variable *next_output;
@@ -77,7 +83,7 @@ struct spirv_variable {
 
 /* The leaves of a pointer into a buffer, a texel, push constants or workgroup memory. A physical pointer has the first
  * alone. A pointer into a variable of one invocation is a cell, and one into a binding of images is an index. */
-enum spirv_pointer_leaf { SPIRV_ADDRESS, SPIRV_OFFSET, SPIRV_SIZE };
+enum spirv_pointer_leaf { SPIRV_ADDRESS, SPIRV_OFFSET, SPIRV_SIZE, SPIRV_POINTER_LEAVES };
 
 struct spirv_value {
     struct spirv_type *type;
@@ -91,6 +97,7 @@ struct spirv_value {
     uint32_t first_cell, cell_count; /* the cells that it may point into */
 };
 
+/* A block of the module */
 struct spirv_label {
     const uint32_t *body;
     const uint32_t *merge;  /* its OpSelectionMerge or OpLoopMerge, if it has one */
@@ -101,8 +108,8 @@ struct spirv_label {
     struct spirv_label *previous; /* in its region */
     uint32_t mark;                /* of the last search for a join that passed it */
     bool is_on_path;              /* it leads to the block in hand */
-    bool is_reached;
-    bool is_iterating; /* it heads a loop that is being translated */
+    bool is_reached;              /* something breaks from `scope` */
+    bool is_iterating;            /* it heads a loop that is being translated */
 };
 
 struct spirv_function {
@@ -124,6 +131,7 @@ enum spirv_id_kind {
     SPIRV_IGNORED_SET,
 };
 
+/* What an id stands for. One inside a function stands for its latest inlined copy. */
 struct spirv_id {
     enum spirv_id_kind kind;
     struct spirv_decoration *decorations;
@@ -137,6 +145,7 @@ struct spirv_id {
     struct tsr_local *phi; /* what the branches to an OpPhi's block have set */
 };
 
+/* The translation of one entry point */
 struct tsr_spirv {
     struct tsr_compilation *compilation;
     struct tsr_ir ir;
@@ -157,7 +166,7 @@ struct tsr_spirv {
     uint32_t mark;                /* counts the searches for joins */
     struct spirv_variable *outputs;
     const struct spirv_value *workgroup_size; /* the constant that overrides the execution mode */
-    struct tsr_shader_resource *resources;
+    struct tsr_shader_resource *resources;    /* the same as the info's, and writable */
     uint32_t resource_capacity;
 };
 
@@ -180,7 +189,35 @@ static inline void spirv_require_stage(struct tsr_spirv *s, VkShaderStageFlags s
     spirv_require(s, s->info->stage & stages, "this stage does not allow it");
 }
 
-/* ids.c. An `index` counts the words of the instruction in hand. */
+/* Its variables belong to one invocation, and are rows of cells. */
+static inline bool spirv_is_local_storage(SpvStorageClass storage)
+{
+    return storage == SpvStorageClassFunction || storage == SpvStorageClassPrivate || storage == SpvStorageClassInput ||
+           storage == SpvStorageClassOutput;
+}
+
+/* Its pointers have every enum spirv_pointer_leaf. */
+static inline bool spirv_is_bounded_storage(SpvStorageClass storage)
+{
+    return storage == SpvStorageClassStorageBuffer || storage == SpvStorageClassUniform ||
+           storage == SpvStorageClassPushConstant || storage == SpvStorageClassWorkgroup ||
+           storage == SpvStorageClassImage;
+}
+
+/* Its pointers start with an address. */
+static inline bool spirv_is_addressed_storage(SpvStorageClass storage)
+{
+    return spirv_is_bounded_storage(storage) || storage == SpvStorageClassPhysicalStorageBuffer;
+}
+
+static inline const struct spirv_type *spirv_without_arrays(const struct spirv_type *type)
+{
+    while (type->kind == SPIRV_ARRAY)
+        type = type->element;
+    return type;
+}
+
+/* ids.c. An `index` counts the words of the instruction in hand. What is missing or of another kind is refused. */
 /* Takes the instruction in hand, and gives the one after it. */
 const uint32_t *tsr_spirv_visit(struct tsr_spirv *s, const uint32_t *instruction);
 uint32_t tsr_spirv_word(struct tsr_spirv *s, uint32_t index);
@@ -192,6 +229,7 @@ const struct spirv_value *tsr_spirv_value(struct tsr_spirv *s, uint32_t index);
 tsr_ref tsr_spirv_scalar(struct tsr_spirv *s, uint32_t index);
 /* An integer scalar of any width, as an i32. */
 tsr_ref tsr_spirv_index(struct tsr_spirv *s, uint32_t index);
+/* An integer constant, which stops at UINT32_MAX. */
 uint32_t tsr_spirv_constant(struct tsr_spirv *s, uint32_t index);
 /* Copies the leaves, and refuses them unless they match the type. */
 struct spirv_value *tsr_spirv_new_value(struct tsr_spirv *s, struct spirv_type *type, const tsr_ref *leaves,
@@ -200,6 +238,7 @@ const struct spirv_value *tsr_spirv_zero(struct tsr_spirv *s, struct spirv_type 
 /* These give the instruction in hand its result. */
 void tsr_spirv_define(struct tsr_spirv *s, const tsr_ref *leaves, uint32_t count);
 void tsr_spirv_define_as(struct tsr_spirv *s, const struct spirv_value *value);
+/* Records the decorations of the instruction in hand. */
 void tsr_spirv_decorate(struct tsr_spirv *s);
 /* `operand` may be NULL. It is left alone if the decoration is absent. */
 bool tsr_spirv_decorated(struct tsr_spirv *s, const struct spirv_decoration *list, SpvDecoration decoration,
@@ -207,10 +246,12 @@ bool tsr_spirv_decorated(struct tsr_spirv *s, const struct spirv_decoration *lis
 
 /* types.c */
 void tsr_spirv_declare_type(struct tsr_spirv *s);
-/* Refuses a type that is too large for a value. */
+/* An enum tsr_ir_type for each leaf. Refuses a type that is too large for a value. */
 const uint8_t *tsr_spirv_leaf_types(struct tsr_spirv *s, struct spirv_type *type);
+/* Refuses a type that is no pointer. */
 struct spirv_type *tsr_spirv_pointee(struct tsr_spirv *s, const struct spirv_type *pointer);
-bool tsr_spirv_is_bounded_storage(SpvStorageClass storage);
+
+/* constants.c */
 void tsr_spirv_declare_constant(struct tsr_spirv *s);
 
 /* control.c */
@@ -224,20 +265,27 @@ bool tsr_spirv_pointer(struct tsr_spirv *s);
 bool tsr_spirv_memory(struct tsr_spirv *s);
 bool tsr_spirv_image(struct tsr_spirv *s);
 bool tsr_spirv_subgroup(struct tsr_spirv *s);
+/* The OpExtInst in hand, which is of GLSL.std.450 */
 void tsr_spirv_glsl(struct tsr_spirv *s);
 /* Gives the result the bits of the leaves, lowest first. */
 void tsr_spirv_define_from_bits(struct tsr_spirv *s, const tsr_ref *leaves, uint32_t count);
 
-/* pointers.c */
+/* variables.c */
 void tsr_spirv_declare_variable(struct tsr_spirv *s);
 const struct spirv_value *tsr_spirv_variable_pointer(struct tsr_spirv *s, struct spirv_variable *variable);
-const struct spirv_value *tsr_spirv_pointer_operand(struct tsr_spirv *s, uint32_t index);
+/* The leaf of element `index` of a binding or of an array of input attachments */
 tsr_ref tsr_spirv_descriptor(struct tsr_spirv *s, const struct spirv_variable *variable, tsr_ref index);
+/* Turns a pointer that picks a buffer into one to that buffer's first byte. */
+void tsr_spirv_enter_buffer(struct tsr_spirv *s, struct spirv_value *pointer);
+
+/* pointers.c */
+/* A pointer that can be followed: it has an address, or its variable is known. */
+const struct spirv_value *tsr_spirv_pointer_operand(struct tsr_spirv *s, uint32_t index);
 /* The bytes from one element of a vector, matrix or array in memory to the next. */
 uint32_t tsr_spirv_element_pitch(const struct spirv_type *type, SpvStorageClass storage,
                                  struct spirv_matrix_layout layout);
 
-/* memory.c */
+/* memory.c. A local has a cell for each leaf of its type, which `get` and `set` reach. */
 struct tsr_local *tsr_spirv_new_local(struct tsr_spirv *s, struct spirv_type *type);
 tsr_ref tsr_spirv_get(struct tsr_spirv *s, struct tsr_local *local, tsr_ref cell, enum tsr_ir_type type);
 void tsr_spirv_set(struct tsr_spirv *s, struct tsr_local *local, tsr_ref cell, tsr_ref value);
@@ -246,96 +294,11 @@ const struct spirv_value *tsr_spirv_get_all(struct tsr_spirv *s, struct tsr_loca
 void tsr_spirv_store(struct tsr_spirv *s, const struct spirv_value *pointer, const tsr_ref *leaves, uint32_t count);
 
 /* interface.c */
+/* Gives an input or an output its cells and slots, and fills an input. Other variables are left alone. */
 void tsr_spirv_bind_interface(struct tsr_spirv *s, struct spirv_variable *variable);
+/* Counts the slots that a store through the pointer can reach among the shader's outputs. */
 void tsr_spirv_note_output(struct tsr_spirv *s, const struct spirv_value *pointer);
+/* Hands the output variables to the stage. */
 void tsr_spirv_flush_outputs(struct tsr_spirv *s);
+/* `instruction` is one of the three InterpolateAt of GLSL.std.450. */
 void tsr_spirv_interpolate(struct tsr_spirv *s, uint32_t instruction);
-
-/* Shorthands that make translations read like formulas */
-static inline tsr_ref op1(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x)
-{
-    return tsr_ir_arithmetic(&s->ir, op, x, NULL, NULL);
-}
-
-static inline tsr_ref op2(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x, tsr_ref y)
-{
-    return tsr_ir_arithmetic(&s->ir, op, x, y, NULL);
-}
-
-static inline tsr_ref constant32(struct tsr_spirv *s, uint32_t value)
-{
-    return tsr_ir_constant(&s->ir, IR_I32, value);
-}
-
-static inline tsr_ref bits_like(struct tsr_spirv *s, const struct tsr_node *like, uint64_t bits)
-{
-    return tsr_ir_constant(&s->ir, like->type, bits);
-}
-
-static inline tsr_ref real_like(struct tsr_spirv *s, const struct tsr_node *like, double value)
-{
-    uint64_t bits;
-    memcpy(&bits, &value, sizeof bits);
-    return bits_like(s, like, like->type == IR_F64 ? bits : tsr_float_bits((float)value));
-}
-
-static inline tsr_ref with_bits(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x, uint64_t bits)
-{
-    return op2(s, op, x, bits_like(s, x, bits));
-}
-
-static inline tsr_ref with_real(struct tsr_spirv *s, enum tsr_ir_op op, tsr_ref x, double value)
-{
-    return op2(s, op, x, real_like(s, x, value));
-}
-
-static inline tsr_ref inverted(struct tsr_spirv *s, tsr_ref x)
-{
-    return with_bits(s, IR_XOR, x, UINT64_MAX);
-}
-
-static inline tsr_ref choose(struct tsr_spirv *s, tsr_ref condition, tsr_ref if_true, tsr_ref if_false)
-{
-    return tsr_ir_select(&s->ir, condition, if_true, if_false);
-}
-
-static inline tsr_ref convert(struct tsr_spirv *s, enum tsr_ir_type type, tsr_ref x)
-{
-    return tsr_ir_cast(&s->ir, IR_CONVERT, type, x);
-}
-
-static inline tsr_ref uconvert(struct tsr_spirv *s, enum tsr_ir_type type, tsr_ref x)
-{
-    return tsr_ir_cast(&s->ir, IR_UCONVERT, type, x);
-}
-
-static inline tsr_ref bitcast(struct tsr_spirv *s, enum tsr_ir_type type, tsr_ref x)
-{
-    return tsr_ir_cast(&s->ir, IR_BITCAST, type, x);
-}
-
-static inline tsr_ref nullary(struct tsr_spirv *s, enum tsr_ir_op op, enum tsr_ir_type type, uint64_t immediate)
-{
-    return tsr_ir_node(&s->ir, op, type, immediate, NULL, 0);
-}
-
-static inline tsr_ref part_of(struct tsr_spirv *s, tsr_ref node, enum tsr_ir_type type, uint32_t part)
-{
-    return tsr_ir_node(&s->ir, IR_PART, type, part, &node, 1);
-}
-
-static inline enum tsr_ir_type integer_type(uint32_t bits)
-{
-    return bits == 64 ? IR_I64 : bits == 32 ? IR_I32 : bits == 16 ? IR_I16 : IR_I8;
-}
-
-static inline tsr_ref as_integer(struct tsr_spirv *s, tsr_ref x)
-{
-    return bitcast(s, integer_type(tsr_ir_bits(x->type)), x);
-}
-
-/* Arithmetic on halves is done in single precision. */
-static inline tsr_ref widened(struct tsr_spirv *s, tsr_ref x)
-{
-    return x->type == IR_F16 ? convert(s, IR_F32, x) : x;
-}

@@ -1,18 +1,9 @@
-/* Declarations of types and constants. */
-#include "jit/spirv/translator.h"
-
-#define MAX_COMPONENTS 4
+/* Declarations of types, with their leaves and their layout in memory. */
+#include "jit/spirv/shorthand.h"
 
 static uint32_t saturate(uint64_t value)
 {
     return (uint32_t)TSR_MIN(value, UINT32_MAX);
-}
-
-bool tsr_spirv_is_bounded_storage(SpvStorageClass storage)
-{
-    return storage == SpvStorageClassStorageBuffer || storage == SpvStorageClassUniform ||
-           storage == SpvStorageClassPushConstant || storage == SpvStorageClassWorkgroup ||
-           storage == SpvStorageClassImage;
 }
 
 struct spirv_type *tsr_spirv_pointee(struct tsr_spirv *s, const struct spirv_type *pointer)
@@ -33,7 +24,7 @@ static void list_leaves(struct tsr_spirv *s, const struct spirv_type *type, uint
             memcpy(leaves + i, tsr_spirv_leaf_types(s, type->element), type->element->leaf_count);
     } else if (type->kind == SPIRV_POINTER) {
         memset(leaves, IR_I32, type->leaf_count);
-        if (type->leaf_count > 1 || type->storage == SpvStorageClassPhysicalStorageBuffer)
+        if (spirv_is_addressed_storage(type->storage))
             leaves[SPIRV_ADDRESS] = IR_I64;
     } else {
         memset(leaves, type->kind >= SPIRV_IMAGE ? IR_I64 : (int)type->scalar, type->leaf_count);
@@ -59,15 +50,20 @@ static void make_scalar(struct tsr_spirv *s, struct spirv_type *type)
         SPIRV_REFUSE(s, "numbers of %u bits are not supported", bits);
     spirv_require(s, !is_float || s->length == 3, "the float encoding is not supported");
     *type = (struct spirv_type){.kind = SPIRV_SCALAR, .leaf_count = 1, .packed_size = bits / 8};
-    type->scalar = s->opcode == SpvOpTypeBool ? IR_BOOL : integer_type(bits) + (is_float ? IR_F16 - IR_I16 : 0);
+    if (is_float)
+        type->scalar = bits == 64 ? IR_F64 : bits == 32 ? IR_F32 : IR_F16;
+    else
+        type->scalar = s->opcode == SpvOpTypeBool ? IR_BOOL : integer_type(bits);
     type->is_signed = s->opcode == SpvOpTypeInt && tsr_spirv_word(s, 3);
 }
 
+/* A vector, a matrix or an array */
 static void make_row(struct tsr_spirv *s, struct spirv_type *type, enum spirv_type_kind kind, uint32_t length)
 {
     struct spirv_type *element = tsr_spirv_type(s, 2);
+    enum spirv_type_kind element_kind = kind == SPIRV_VECTOR ? SPIRV_SCALAR : SPIRV_VECTOR;
     if (kind != SPIRV_ARRAY)
-        spirv_require_type(s, element->kind == kind - 1 && length >= 2 && length <= MAX_COMPONENTS);
+        spirv_require_type(s, element->kind == element_kind && length >= 2 && length <= SPIRV_MAX_COMPONENTS);
     *type = (struct spirv_type){
         .kind = kind,
         .scalar = kind == SPIRV_ARRAY ? IR_VOID : element->scalar,
@@ -86,10 +82,7 @@ static void lay_out_member(struct tsr_spirv *s, struct spirv_member *member)
     tsr_spirv_decorated(s, list, SpvDecorationOffset, &member->offset);
     member->is_volatile = tsr_spirv_decorated(s, list, SpvDecorationVolatile, NULL) ||
                           tsr_spirv_decorated(s, list, SpvDecorationCoherent, NULL);
-    const struct spirv_type *inner = member->type;
-    while (inner->kind == SPIRV_ARRAY)
-        inner = inner->element;
-    if (inner->kind != SPIRV_MATRIX)
+    if (spirv_without_arrays(member->type)->kind != SPIRV_MATRIX)
         return;
     tsr_spirv_decorated(s, list, SpvDecorationMatrixStride, &member->layout.stride);
     member->layout.row_major = tsr_spirv_decorated(s, list, SpvDecorationRowMajor, NULL);
@@ -128,7 +121,7 @@ static void make_pointer(struct tsr_spirv *s, struct spirv_type *type)
         .kind = SPIRV_POINTER,
         .storage = (SpvStorageClass)storage,
         .element = s->opcode == SpvOpTypePointer ? tsr_spirv_type(s, 3) : NULL,
-        .leaf_count = tsr_spirv_is_bounded_storage((SpvStorageClass)storage) ? 3 : 1,
+        .leaf_count = spirv_is_bounded_storage((SpvStorageClass)storage) ? SPIRV_POINTER_LEAVES : 1,
         .packed_size = sizeof(uint64_t),
     };
 }
@@ -200,86 +193,10 @@ void tsr_spirv_declare_type(struct tsr_spirv *s)
     tsr_spirv_decorated(s, id->decorations, SpvDecorationArrayStride, &type->stride);
     if (type->depth > TSR_MAX_SPIRV_TYPE_DEPTH)
         SPIRV_REFUSE(s, "its types nest more than %u deep", TSR_MAX_SPIRV_TYPE_DEPTH);
+    /* Types that were declared after an OpTypeForwardPointer already point to its record. */
     bool was_announced = id->kind == SPIRV_TYPE && id->type->kind == SPIRV_POINTER && !id->type->element;
     if (was_announced && type->kind == SPIRV_POINTER && type->storage == id->type->storage)
         *id->type = *type;
     else
         tsr_spirv_new_id(s, 1, SPIRV_TYPE)->type = type;
-}
-
-/* Constants */
-
-static uint64_t specialized(struct tsr_spirv *s, uint64_t bits)
-{
-    const VkSpecializationInfo *info = s->source->specialization;
-    uint32_t constant_id = 0;
-    if (!info || !tsr_spirv_decorated(s, tsr_spirv_id(s, 2)->decorations, SpvDecorationSpecId, &constant_id))
-        return bits;
-    for (uint32_t i = 0; i < info->mapEntryCount; i++) {
-        const VkSpecializationMapEntry *entry = &info->pMapEntries[i];
-        if (entry->constantID != constant_id)
-            continue;
-        spirv_require(s, entry->offset <= info->dataSize && entry->size <= info->dataSize - entry->offset,
-                      "a specialization constant lies outside its data");
-        bits = 0;
-        if (entry->size)
-            memcpy(&bits, (const uint8_t *)info->pData + entry->offset, TSR_MIN(entry->size, sizeof bits));
-    }
-    return bits;
-}
-
-static void declare_scalar(struct tsr_spirv *s)
-{
-    const struct spirv_type *type = tsr_spirv_type(s, 1);
-    spirv_require_type(s, type->kind == SPIRV_SCALAR);
-    uint64_t bits = s->opcode == SpvOpConstantTrue || s->opcode == SpvOpSpecConstantTrue;
-    if (s->opcode == SpvOpConstant || s->opcode == SpvOpSpecConstant)
-        bits = tsr_spirv_word(s, 3) | (tsr_ir_bits(type->scalar) == 64 ? (uint64_t)tsr_spirv_word(s, 4) << 32 : 0);
-    if (s->opcode >= SpvOpSpecConstantTrue)
-        bits = specialized(s, bits);
-    tsr_ref constant = tsr_ir_constant(&s->ir, type->scalar, type->scalar == IR_BOOL ? bits != 0 : bits);
-    tsr_spirv_define(s, &constant, 1);
-}
-
-/* Integer operations on constants fold as they are added, so the ordinary translation evaluates them. */
-static void evaluate_operation(struct tsr_spirv *s)
-{
-    s->opcode = (SpvOp)(tsr_spirv_word(s, 3) & SpvOpCodeMask);
-    uint32_t *words = SPIRV_NEW(s, uint32_t, s->length);
-    memcpy(words, s->words, 3 * sizeof *words);
-    memcpy(words + 3, s->words + 4, (s->length - 4) * sizeof *words);
-    s->words = words;
-    s->length--;
-    spirv_require(s, tsr_spirv_composite(s) || tsr_spirv_arithmetic(s), "its operation is not supported");
-}
-
-void tsr_spirv_declare_constant(struct tsr_spirv *s)
-{
-    switch (s->opcode) {
-    case SpvOpConstantTrue:
-    case SpvOpConstantFalse:
-    case SpvOpConstant:
-    case SpvOpSpecConstantTrue:
-    case SpvOpSpecConstantFalse:
-    case SpvOpSpecConstant:
-        declare_scalar(s);
-        break;
-    case SpvOpSpecConstantOp:
-        evaluate_operation(s);
-        break;
-    case SpvOpConstantComposite:
-    case SpvOpSpecConstantComposite:
-    case SpvOpConstantNull:
-    case SpvOpUndef:
-        tsr_spirv_composite(s);
-        break;
-    default:
-        SPIRV_REFUSE(s, "the instruction is not supported, or not in this place");
-    }
-    uint32_t builtin = 0;
-    const struct spirv_id *id = tsr_spirv_id_of_kind(s, 2, SPIRV_VALUE);
-    if (tsr_spirv_decorated(s, id->decorations, SpvDecorationBuiltIn, &builtin) && builtin == SpvBuiltInWorkgroupSize) {
-        spirv_require_type(s, id->value->type->leaf_count == 3);
-        s->workgroup_size = id->value;
-    }
 }
