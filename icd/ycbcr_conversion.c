@@ -1,5 +1,6 @@
 #include "icd/ycbcr_conversion.h"
 
+#include "base/pool.h"
 #include "icd/device.h"
 #include "icd/image.h"
 #include "jit/image/ycbcr.h"
@@ -54,6 +55,21 @@ static void convert_model(VkSamplerYcbcrModelConversion model, double rows[4][TE
     }
 }
 
+static void derive_matrix(const VkSamplerYcbcrConversionCreateInfo *info, const struct tsr_format *format,
+                          float matrix[4][TERM_COUNT])
+{
+    const uint32_t float_mode = tsr_float_mode_enter();
+    double rows[4][TERM_COUNT] = {0};
+    apply_swizzle(info, format, rows);
+    if (info->ycbcrModel != VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY)
+        expand_range(info->ycbcrRange, TSR_CLAMP(format->components[0].bits, 8, 32), rows);
+    convert_model(info->ycbcrModel, rows);
+    for (uint32_t i = 0; i < 4; i++)
+        for (uint32_t j = 0; j < TERM_COUNT; j++)
+            matrix[i][j] = (float)rows[i][j];
+    tsr_float_mode_leave(float_mode);
+}
+
 VkResult tsr_CreateSamplerYcbcrConversion(VkDevice device_handle, const VkSamplerYcbcrConversionCreateInfo *info,
                                           const VkAllocationCallbacks *allocator, VkSamplerYcbcrConversion *handle)
 {
@@ -66,14 +82,7 @@ VkResult tsr_CreateSamplerYcbcrConversion(VkDevice device_handle, const VkSample
     if (!conversion)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    double rows[4][TERM_COUNT] = {0};
-    apply_swizzle(info, format, rows);
-    if (info->ycbcrModel != VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY)
-        expand_range(info->ycbcrRange, TSR_CLAMP(format->components[0].bits, 8, 32), rows);
-    convert_model(info->ycbcrModel, rows);
-    for (uint32_t i = 0; i < 4; i++)
-        for (uint32_t j = 0; j < TERM_COUNT; j++)
-            conversion->matrix[i][j] = (float)rows[i][j];
+    derive_matrix(info, format, conversion->matrix);
     conversion->cosited[0] = info->xChromaOffset == VK_CHROMA_LOCATION_COSITED_EVEN;
     conversion->cosited[1] = info->yChromaOffset == VK_CHROMA_LOCATION_COSITED_EVEN;
     *handle = tsr_ycbcr_conversion_to_handle(conversion);
@@ -141,6 +150,16 @@ static uint32_t split_view(const struct tsr_image_view *view, struct part parts[
     return format->plane_count;
 }
 
+/* A cosited chroma sample lies half a luma texel before the middle of its own texel. */
+static void set_chroma_shift(struct tsr_ycbcr_plane *plane, const struct tsr_ycbcr_conversion *conversion,
+                             const struct tsr_surface *luma, const struct tsr_surface *own)
+{
+    const uint32_t float_mode = tsr_float_mode_enter();
+    plane->shift[0] = conversion->cosited[0] && own->width < luma->width ? 0.5F / (float)luma->width : 0;
+    plane->shift[1] = conversion->cosited[1] && own->height < luma->height ? 0.5F / (float)luma->height : 0;
+    tsr_float_mode_leave(float_mode);
+}
+
 VkResult tsr_ycbcr_view_create(struct tsr_image_view *view, const struct tsr_ycbcr_conversion *conversion,
                                const VkAllocationCallbacks *allocator)
 {
@@ -157,9 +176,7 @@ VkResult tsr_ycbcr_view_create(struct tsr_image_view *view, const struct tsr_ycb
         struct tsr_ycbcr_plane *plane = &ycbcr->planes[i];
         const struct tsr_surface *luma = &parts[0].surface, *own = &parts[i].surface;
         memcpy(plane->sources, parts[i].sources, sizeof plane->sources);
-        /* A cosited chroma sample lies half a luma texel before the middle of its own texel. */
-        plane->shift[0] = conversion->cosited[0] && own->width < luma->width ? 0.5F / (float)luma->width : 0;
-        plane->shift[1] = conversion->cosited[1] && own->height < luma->height ? 0.5F / (float)luma->height : 0;
+        set_chroma_shift(plane, conversion, luma, own);
         const struct tsr_texture_source source = {.levels = own, .level_count = 1, .is_read = true};
         VkResult result = tsr_texture_init(&plane->texture, device->renderer->jit, &source);
         if (result != VK_SUCCESS)

@@ -5,7 +5,7 @@
 struct clear {
     struct tsr_transfer_image target;
     VkImageSubresourceLayers subresource;
-    uint8_t texel[TSR_MAX_TEXEL_SIZE];
+    VkClearColorValue value; /* packed on the queue, where the float mode is ours */
 };
 
 static VkResult run_clear(struct tsr_executor *executor, const void *arguments)
@@ -16,7 +16,9 @@ static VkResult run_clear(struct tsr_executor *executor, const void *arguments)
     const bool is_color = clear->subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT;
     tsr_check_write((struct tsr_call){is_color ? "vkCmdClearColorImage" : "vkCmdClearDepthStencilImage", false},
                     tsr_transfer_region(clear->target, clear->subresource, (VkOffset3D){0}, (VkExtent3D){0}));
-    return tsr_fill_surface(tsr_executor_renderer(executor), &surface, clear->texel);
+    uint8_t texel[TSR_MAX_TEXEL_SIZE] = {0};
+    tsr_pack_clear_value(surface.format, &clear->value, texel);
+    return tsr_fill_surface(tsr_executor_renderer(executor), &surface, texel);
 }
 
 static void record_clear(VkCommandBuffer commands, struct tsr_transfer_image target,
@@ -24,8 +26,7 @@ static void record_clear(VkCommandBuffer commands, struct tsr_transfer_image tar
                          const VkClearColorValue *value)
 {
     const struct tsr_image_shape *shape = &target.image->layout.shape;
-    struct clear clear = {target, {aspect, range->baseMipLevel, range->baseArrayLayer, range->layerCount}, {0}};
-    tsr_pack_clear_value(tsr_aspect_format(shape->format, aspect), value, clear.texel);
+    struct clear clear = {target, {aspect, range->baseMipLevel, range->baseArrayLayer, range->layerCount}, *value};
     for (uint32_t i = 0; i < range->levelCount && clear.subresource.mipLevel < shape->levels; i++) {
         struct clear *recorded = tsr_record(commands, run_clear, sizeof clear);
         if (!recorded)

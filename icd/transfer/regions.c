@@ -23,9 +23,13 @@ struct tsr_surface tsr_region_surface(const struct tsr_image *image, const VkIma
 /* Programs leave anything in the top byte of D24 data, and equal depths must make equal bytes. */
 static void clear_unused_depth_bits(const struct tsr_surface *surface)
 {
-    for (size_t layer = 0; layer < surface->layers; layer++) {
+    if (surface->format != VK_FORMAT_X8_D24_UNORM_PACK32)
+        return;
+    for (size_t i = 0; i < (size_t)surface->layers * surface->samples; i++) {
+        const size_t layer = i / surface->samples, sample = i % surface->samples;
+        uint8_t *rows = surface->base + layer * surface->layer_pitch + sample * surface->sample_pitch;
         for (size_t y = 0; y < surface->height; y++) {
-            uint32_t *row = (uint32_t *)(surface->base + layer * surface->layer_pitch + y * surface->row_pitch);
+            uint32_t *row = (uint32_t *)(rows + y * surface->row_pitch);
             for (uint32_t x = 0, width = surface->width; x < width; x++)
                 row[x] &= 0xffffff;
         }
@@ -47,7 +51,7 @@ void tsr_copy_memory_region(struct tsr_pool *pool, const struct tsr_image *image
     packed.row_pitch = tsr_divide_up(width, format->block_width) * format->block_size;
     packed.layer_pitch = tsr_divide_up(height, format->block_height) * packed.row_pitch;
     tsr_copy_surface(pool, to_image ? &texels : &packed, to_image ? &packed : &texels);
-    if (to_image && texels.format == VK_FORMAT_X8_D24_UNORM_PACK32)
+    if (to_image)
         clear_unused_depth_bits(&texels);
 }
 
@@ -65,6 +69,11 @@ void tsr_copy_image_region(struct tsr_pool *pool, const struct tsr_image *target
             tsr_region_surface(target, &region->dstSubresource,
                                aspect == aspects ? region->dstSubresource.aspectMask : aspect, region->dstOffset, rest);
         tsr_copy_surface(pool, &to, &from);
+        if (to.format != from.format) {
+            const struct tsr_surface written =
+                tsr_surface_crop(to, (VkOffset3D){0}, (VkExtent3D){from.width, from.height, from.layers});
+            clear_unused_depth_bits(&written);
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 /* Fills, clears, resolves and copies move the bytes that they name and no others. */
 #include "formats/format.h"
-#include "tests/support/attachment_kinds.h"
 #include "tests/support/random.h"
+#include "tests/support/recording.h"
+
+#include <xmmintrin.h>
 
 #define LAYOUT VK_IMAGE_LAYOUT_GENERAL
 #define COLOR VK_IMAGE_ASPECT_COLOR_BIT
@@ -329,10 +331,39 @@ static void the_unused_byte_of_24_bit_depth_is_dropped(void **state)
     gpu_release(*state);
 }
 
-static int setup_newest(void **state)
+static void a_copy_from_colour_drops_that_byte_too(void **state)
 {
-    *state = gpu_open(&(struct gpu_options){.newest = true});
-    return 0;
+    struct gpu *gpu = *state;
+    const struct gpu_image *color = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R32_UINT, 5, 3});
+    const struct gpu_image *depth = gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_X8_D24_UNORM_PACK32, 5, 3});
+    gpu_clear(gpu, color, (VkClearValue){.color.uint32 = {0xab123456}});
+    const VkImageCopy region = {.srcSubresource = {COLOR, 0, 0, 1},
+                                .dstSubresource = {VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1},
+                                .extent = {5, 3, 1}};
+    vkCmdCopyImage(gpu->commands, color->handle, LAYOUT, depth->handle, LAYOUT, 1, &region);
+    const uint32_t *texels = gpu_read(gpu, depth, first_aspect);
+    for (uint32_t i = 0; i < 5 * 3; i++)
+        assert_int_equal(texels[i], 0x123456);
+    gpu_release(gpu);
+}
+
+/* Each value lies halfway between two codes, where the rounding of a product decides. */
+static void a_clear_ignores_the_float_mode_of_the_caller(void **state)
+{
+    struct gpu *gpu = *state;
+    const VkClearValue value = {.color.float32 = {1000.5F / 65535, 1001.5F / 65535, 1002.5F / 65535, 1003.5F / 65535}};
+    const uint32_t usual = _mm_getcsr(), modes[] = {usual, usual | _MM_ROUND_UP, usual | _MM_ROUND_DOWN};
+    const void *texels[TSR_COUNT_OF(modes)];
+    for (size_t i = 0; i < TSR_COUNT_OF(modes); i++) {
+        const struct gpu_image *image =
+            gpu_image(gpu, (struct gpu_image_info){VK_FORMAT_R16G16B16A16_UNORM, .width = 1, .height = 1});
+        _mm_setcsr(modes[i]);
+        gpu_clear(gpu, image, value);
+        _mm_setcsr(usual);
+        texels[i] = gpu_read(gpu, image, first_aspect);
+        assert_memory_equal(texels[i], texels[0], gpu_texel_size(image, 0));
+    }
+    gpu_release(gpu);
 }
 
 int main(void)
@@ -341,6 +372,7 @@ int main(void)
         cmocka_unit_test(buffers_are_filled_updated_and_copied),
         cmocka_unit_test(every_color_format_is_cleared_in_its_range),
         cmocka_unit_test(clear_values_follow_their_own_rules),
+        cmocka_unit_test(a_clear_ignores_the_float_mode_of_the_caller),
         cmocka_unit_test(depth_and_stencil_are_cleared_apart),
         cmocka_unit_test(the_unused_byte_of_24_bit_depth_is_dropped),
         cmocka_unit_test(a_resolve_writes_only_its_region),
@@ -348,7 +380,8 @@ int main(void)
     const struct CMUnitTest newest[] = {
         cmocka_unit_test(regions_go_between_images_and_memory),
         cmocka_unit_test(regions_go_between_compatible_images),
+        cmocka_unit_test(a_copy_from_colour_drops_that_byte_too),
     };
     return cmocka_run_group_tests(core, gpu_setup, gpu_teardown) +
-           cmocka_run_group_tests(newest, setup_newest, gpu_teardown);
+           cmocka_run_group_tests(newest, gpu_setup_newest, gpu_teardown);
 }

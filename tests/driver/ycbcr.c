@@ -6,6 +6,7 @@
 #include "tests/shaders/textures/centres.comp.h"
 
 #include <math.h>
+#include <xmmintrin.h>
 
 enum { WIDTH = 8, HEIGHT = 4, CR = 0, LUMA, CB };
 
@@ -124,16 +125,22 @@ static const float *sample_centres(struct gpu *gpu, const struct gpu_image *imag
     return seen.data;
 }
 
-static void check_conversion(struct gpu *gpu, const struct packing *packing, uint64_t seed)
+/* Fills `values` too. */
+static const struct gpu_image *noisy_image(struct gpu *gpu, const struct packing *packing, uint64_t *seed, codes values)
 {
-    codes values;
-    for (size_t i = 0; i < sizeof values / sizeof(uint32_t); i++)
-        values[i % 3][i / 3 % HEIGHT][i / 3 / HEIGHT] = random_below(&seed, 1 << packing->bits);
+    for (size_t i = 0; i < sizeof(codes) / sizeof(uint32_t); i++)
+        values[i % 3][i / 3 % HEIGHT][i / 3 / HEIGHT] = random_below(seed, 1 << packing->bits);
     const struct gpu_image *image = gpu_image(
         gpu,
         (struct gpu_image_info){.format = packing->format, .width = WIDTH, .height = HEIGHT, .without_view = true});
     upload(gpu, image, packing, values);
+    return image;
+}
 
+static void check_conversion(struct gpu *gpu, const struct packing *packing, uint64_t seed)
+{
+    codes values;
+    const struct gpu_image *image = noisy_image(gpu, packing, &seed, values);
     const uint32_t choices = random_bits(&seed);
     const bool swapped = choices & 16;
     const VkSamplerYcbcrConversionCreateInfo info = {
@@ -173,8 +180,36 @@ static void conversions_match_the_equations(void **state)
         check_conversion(*state, &packings[seed % TSR_COUNT_OF(packings)], seed);
 }
 
+static void a_conversion_ignores_the_float_mode_of_the_caller(void **state)
+{
+    struct gpu *gpu = *state;
+    const struct gpu_image *image = noisy_image(gpu, packings, &(uint64_t){1}, (codes){0});
+    const VkSamplerYcbcrConversionCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO,
+        .format = packings->format,
+        .ycbcrModel = VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709,
+        .ycbcrRange = VK_SAMPLER_YCBCR_RANGE_ITU_NARROW,
+    };
+    const uint32_t usual = _mm_getcsr(), modes[] = {usual, usual | _MM_ROUND_UP};
+    VkSamplerYcbcrConversion conversions[2];
+    const float *found[2];
+    for (uint32_t i = 0; i < 2; i++) {
+        _mm_setcsr(modes[i]);
+        assert_vk(vkCreateSamplerYcbcrConversion(gpu->device, &info, NULL, &conversions[i]));
+        found[i] = sample_centres(gpu, image, conversions[i], info.chromaFilter);
+        _mm_setcsr(usual);
+    }
+    assert_memory_equal((const void *)found[0], (const void *)found[1], sizeof(float[HEIGHT][WIDTH][4]));
+    gpu_release(gpu);
+    for (uint32_t i = 0; i < 2; i++)
+        vkDestroySamplerYcbcrConversion(gpu->device, conversions[i], NULL);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(conversions_match_the_equations)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(conversions_match_the_equations),
+        cmocka_unit_test(a_conversion_ignores_the_float_mode_of_the_caller),
+    };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }
