@@ -64,28 +64,25 @@ bool tsr_query_write_result(struct tsr_query_pool *pool, uint32_t index, uint8_t
     return available;
 }
 
-static VkResult wait_until_available(struct tsr_device *device, struct tsr_query *query)
+/* Fails on a lost device, whether it waits or not. */
+static VkResult wait_for_results(struct tsr_query_pool *pool, uint32_t first, uint32_t count)
 {
+    struct tsr_device *device = pool->base.device;
     VkResult result = VK_SUCCESS;
     pthread_mutex_lock(&device->sync_lock);
-    while (result == VK_SUCCESS && !atomic_load(&query->available))
-        result = tsr_sync_wait(device, UINT64_MAX);
-    pthread_mutex_unlock(&device->sync_lock);
-    return result;
+    for (uint32_t i = 0; i < count; i++) {
+        while (result == VK_SUCCESS && !atomic_load(&tsr_query_at(pool, first + i)->available))
+            result = tsr_sync_wait(device, UINT64_MAX);
+    }
+    return tsr_sync_finish_wait(device, result);
 }
 
-VkResult tsr_GetQueryPoolResults(VkDevice device_handle, VkQueryPool handle, uint32_t first, uint32_t count,
+VkResult tsr_GetQueryPoolResults(TSR_UNUSED VkDevice device, VkQueryPool handle, uint32_t first, uint32_t count,
                                  TSR_UNUSED size_t size, void *data, VkDeviceSize stride, VkQueryResultFlags flags)
 {
-    TSR_FROM_HANDLE(tsr_device, device, device_handle);
     TSR_FROM_HANDLE(tsr_query_pool, pool, handle);
-    if (atomic_load(&device->lost))
-        return VK_ERROR_DEVICE_LOST;
-    VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < count; i++) {
-        if (flags & VK_QUERY_RESULT_WAIT_BIT &&
-            wait_until_available(device, tsr_query_at(pool, first + i)) != VK_SUCCESS)
-            return VK_ERROR_DEVICE_LOST;
+    VkResult result = wait_for_results(pool, first, flags & VK_QUERY_RESULT_WAIT_BIT ? count : 0);
+    for (uint32_t i = 0; result >= VK_SUCCESS && i < count; i++) {
         if (!tsr_query_write_result(pool, first + i, (uint8_t *)data + i * stride, flags))
             result = VK_NOT_READY;
     }

@@ -43,18 +43,25 @@ static VkBool32 hear(TSR_UNUSED VkDebugUtilsMessageSeverityFlagBitsEXT severity,
     return VK_FALSE;
 }
 
+static VkDebugUtilsMessengerEXT listen_for_errors(struct gpu *gpu, PFN_vkDebugUtilsMessengerCallbackEXT callback,
+                                                  struct mentions *mentions)
+{
+    const VkDebugUtilsMessengerCreateInfoEXT info = {
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+        .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+        .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+        .pfnUserCallback = callback,
+        .pUserData = mentions,
+    };
+    VkDebugUtilsMessengerEXT messenger;
+    assert_vk(GPU_FUNCTION(gpu, vkCreateDebugUtilsMessengerEXT)(gpu->instance, &info, NULL, &messenger));
+    return messenger;
+}
+
 static void expect_loss(struct gpu *gpu)
 {
     struct mentions mentions = {0};
-    const VkDebugUtilsMessengerCreateInfoEXT info = {VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
-                                                     NULL,
-                                                     0,
-                                                     VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-                                                     VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
-                                                     hear,
-                                                     &mentions};
-    VkDebugUtilsMessengerEXT messenger;
-    assert_vk(GPU_FUNCTION(gpu, vkCreateDebugUtilsMessengerEXT)(gpu->instance, &info, NULL, &messenger));
+    VkDebugUtilsMessengerEXT messenger = listen_for_errors(gpu, hear, &mentions);
     assert_int_equal(gpu_try_submit(gpu), VK_ERROR_DEVICE_LOST);
     assert_int_equal(vkDeviceWaitIdle(gpu->device), VK_ERROR_DEVICE_LOST);
     assert_int_equal(gpu_try_submit(gpu), VK_ERROR_DEVICE_LOST);
@@ -121,12 +128,54 @@ static void an_idle_device_is_not_lost(TSR_UNUSED void **state)
     gpu_close(gpu);
 }
 
+static VkBool32 linger_over_the_culprit(TSR_UNUSED VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                                        TSR_UNUSED VkDebugUtilsMessageTypeFlagsEXT types,
+                                        const VkDebugUtilsMessengerCallbackDataEXT *data, void *user)
+{
+    if (strstr(data->pMessage, "culprit")) {
+        usleep(100000);
+        ((struct mentions *)user)->culprit++;
+    }
+    return VK_FALSE;
+}
+
+/* A program that hears of the loss destroys its objects, so the queue must have finished with them. */
+static void a_query_tells_of_the_loss_only_when_the_work_has_stopped(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = open_with_timeout();
+    struct mentions mentions = {0};
+    VkDebugUtilsMessengerEXT messenger = listen_for_errors(gpu, linger_over_the_culprit, &mentions);
+    const VkQueryPoolCreateInfo info = {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, .queryType = VK_QUERY_TYPE_TIMESTAMP,
+                                        .queryCount = 1};
+    VkQueryPool pool;
+    assert_vk(vkCreateQueryPool(gpu->device, &info, NULL, &pool));
+    gpu_own(gpu, VK_OBJECT_TYPE_QUERY_POOL, pool);
+    vkCmdResetQueryPool(gpu->commands, pool, 0, 1);
+    bind_named(gpu, gpu_compute(gpu, GPU_SHADER(endless_comp), zeroed_buffers(gpu)), "culprit");
+    vkCmdDispatch(gpu->commands, 65535, 1, 1); /* too much to run inside vkQueueSubmit */
+    vkCmdWriteTimestamp(gpu->commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, pool, 0);
+    assert_vk(vkEndCommandBuffer(gpu->commands));
+    const VkSubmitInfo submit = {VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, &gpu->commands};
+    assert_vk(vkQueueSubmit(gpu->queue, 1, &submit, VK_NULL_HANDLE));
+
+    uint32_t time;
+    assert_int_equal(vkGetQueryPoolResults(gpu->device, pool, 0, 1, sizeof time, &time, 0, VK_QUERY_RESULT_WAIT_BIT),
+                     VK_ERROR_DEVICE_LOST);
+    assert_int_equal(mentions.culprit, 1);
+    GPU_FUNCTION(gpu, vkDestroyDebugUtilsMessengerEXT)(gpu->instance, messenger, NULL);
+    gpu->report_count = 0;
+    gpu_close(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(an_endless_compute_shader),  cmocka_unit_test(an_endless_vertex_shader),
-        cmocka_unit_test(an_endless_fragment_shader), cmocka_unit_test(a_draw_of_billions_of_instances),
+        cmocka_unit_test(an_endless_compute_shader),
+        cmocka_unit_test(an_endless_vertex_shader),
+        cmocka_unit_test(an_endless_fragment_shader),
+        cmocka_unit_test(a_draw_of_billions_of_instances),
         cmocka_unit_test(an_idle_device_is_not_lost),
+        cmocka_unit_test(a_query_tells_of_the_loss_only_when_the_work_has_stopped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
