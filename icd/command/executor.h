@@ -42,7 +42,7 @@ struct tsr_bound_state {
     struct tsr_vertex_buffer vertex_buffers[TSR_MAX_LOCATIONS];
     struct tsr_index_buffer index_buffer;
     struct tsr_query *occlusion_query, *statistics_query;
-    bool condition_fails; /* conditional rendering discards draws, dispatches and attachment clears */
+    bool condition_fails; /* which discards draws, dispatches, attachment clears and the start of a custom resolve */
 };
 
 struct tsr_deferred_command {

@@ -62,6 +62,11 @@ static VkResult execute_next_subpass(struct tsr_executor *executor, TSR_UNUSED c
     return executor->device->checker ? tsr_check_next_subpass(executor) : VK_SUCCESS;
 }
 
+static VkResult execute_custom_resolve(struct tsr_executor *executor, const void *arguments)
+{
+    return executor->bound.condition_fails ? VK_SUCCESS : execute_next_subpass(executor, arguments);
+}
+
 static VkResult execute_end(struct tsr_executor *executor, TSR_UNUSED const void *arguments)
 {
     return tsr_end_open_pass(executor);
@@ -90,6 +95,11 @@ void tsr_record_pass_begin(VkCommandBuffer handle, const struct tsr_pass_instanc
 void tsr_record_next_subpass(VkCommandBuffer handle)
 {
     tsr_record(handle, execute_next_subpass, 0);
+}
+
+void tsr_record_custom_resolve(VkCommandBuffer handle)
+{
+    tsr_record(handle, execute_custom_resolve, 0);
 }
 
 void tsr_record_pass_end(VkCommandBuffer handle)

@@ -6,6 +6,8 @@
 
 void tsr_record_pass_begin(VkCommandBuffer handle, const struct tsr_pass_instance *instance);
 void tsr_record_next_subpass(VkCommandBuffer handle);
+/* The next subpass, unless conditional rendering discards the command. */
+void tsr_record_custom_resolve(VkCommandBuffer handle);
 void tsr_record_pass_end(VkCommandBuffer handle);
 
 /* A NULL `info` brings back the default map. */

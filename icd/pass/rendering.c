@@ -141,7 +141,7 @@ void tsr_CmdEndRendering2KHR(VkCommandBuffer handle, TSR_UNUSED const VkRenderin
 
 void tsr_CmdBeginCustomResolveEXT(VkCommandBuffer handle, TSR_UNUSED const VkBeginCustomResolveInfoEXT *info)
 {
-    tsr_record_next_subpass(handle);
+    tsr_record_custom_resolve(handle);
 }
 
 void tsr_CmdSetRenderingAttachmentLocations(VkCommandBuffer handle, const VkRenderingAttachmentLocationInfo *info)

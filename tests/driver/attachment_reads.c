@@ -266,6 +266,22 @@ static void a_custom_resolve_reads_every_sample_in_the_tile(void **state)
     }
 }
 
+/* Beginning it would make the target undefined, which poison shows. */
+static void a_false_condition_skips_a_custom_resolve(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){"TESSERA_UNDEFINED=poison", .newest = true});
+    const struct gpu_image *source =
+        gpu_image(gpu, (struct gpu_image_info){.width = WIDTH, .height = HEIGHT, .samples = 4});
+    const struct gpu_image *target = image_of(gpu, rgba_picture, GREEN);
+    const VkConditionalRenderingBeginInfoEXT never = {VK_STRUCTURE_TYPE_CONDITIONAL_RENDERING_BEGIN_INFO_EXT,
+                                                      .buffer = gpu_buffer(gpu, NULL, sizeof(uint32_t)).handle};
+    GPU_FUNCTION(gpu, vkCmdBeginConditionalRenderingEXT)(gpu->commands, &never);
+    custom_resolve_in_a_rendering(gpu, source, target);
+    GPU_FUNCTION(gpu, vkCmdEndConditionalRenderingEXT)(gpu->commands);
+    gpu_expect_all(gpu, target, first_aspect, rgba(GREEN));
+    gpu_close(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -274,6 +290,7 @@ int main(void)
         cmocka_unit_test(depth_and_stencil_are_read_apart),
         cmocka_unit_test(a_feedback_loop_samples_another_tile),
         cmocka_unit_test(a_custom_resolve_reads_every_sample_in_the_tile),
+        cmocka_unit_test(a_false_condition_skips_a_custom_resolve),
     };
     return cmocka_run_group_tests(tests, gpu_setup_newest, gpu_teardown);
 }
