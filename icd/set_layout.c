@@ -26,7 +26,8 @@ static VkDescriptorBindingFlags binding_flags(const VkDescriptorSetLayoutCreateI
     return flags && index < flags->bindingCount ? flags->pBindingFlags[index] : 0;
 }
 
-/* Whether the layout is within the limits. `max_variable_count` is what they leave for a variable count. */
+/* Whether the layout is within the limits. `max_variable_count` is what they leave for a variable count, which
+ * counts as at least one descriptor. */
 static bool check_support(const VkDescriptorSetLayoutCreateInfo *info, uint32_t *max_variable_count)
 {
     const VkDescriptorSetLayoutBinding *variable = NULL;
@@ -37,7 +38,7 @@ static bool check_support(const VkDescriptorSetLayoutCreateInfo *info, uint32_t 
         bool is_block = binding->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
         if (binding_flags(info, i) & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT)
             variable = binding;
-        total += is_block ? 1 : binding->descriptorCount;
+        total += is_block ? 1 : TSR_MAX(binding->descriptorCount, binding == variable);
         dynamic += tsr_descriptor_is_dynamic(binding->descriptorType) ? binding->descriptorCount : 0;
         blocks_fit &= !is_block || binding->descriptorCount <= TSR_MAX_INLINE_BLOCK_SIZE;
     }
@@ -47,7 +48,7 @@ static bool check_support(const VkDescriptorSetLayoutCreateInfo *info, uint32_t 
     else if (variable->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         *max_variable_count = TSR_MAX_INLINE_BLOCK_SIZE;
     else
-        *max_variable_count = TSR_MAX_SET_DESCRIPTORS - (uint32_t)total + variable->descriptorCount;
+        *max_variable_count = TSR_MAX_SET_DESCRIPTORS - (uint32_t)total + TSR_MAX(variable->descriptorCount, 1);
     return supported;
 }
 

@@ -279,6 +279,30 @@ static void a_shader_may_have_several_runtime_arrays_of_inputs(void **state)
     gpu_release(gpu);
 }
 
+static void an_empty_variable_binding_counts_as_one_descriptor(void **state)
+{
+    const struct gpu *gpu = *state;
+    VkPhysicalDeviceMaintenance3Properties limits = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES};
+    vkGetPhysicalDeviceProperties2(
+        gpu->physical_device, &(VkPhysicalDeviceProperties2){VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &limits});
+    const VkDescriptorSetLayoutBindingFlagsCreateInfo flags = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL, 2,
+        (VkDescriptorBindingFlags[]){0, VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT}};
+    for (uint32_t room = 0; room < 3; room++) {
+        const VkDescriptorSetLayoutBinding bindings[] = {
+            {0, STORAGE, limits.maxPerSetDescriptors - room, VK_SHADER_STAGE_ALL},
+            {1, STORAGE, 0, VK_SHADER_STAGE_ALL}};
+        const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, &flags, 0,
+                                                      TSR_COUNT_OF(bindings), bindings};
+        VkDescriptorSetVariableDescriptorCountLayoutSupport variable = {
+            VK_STRUCTURE_TYPE_DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_LAYOUT_SUPPORT};
+        VkDescriptorSetLayoutSupport support = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_SUPPORT, &variable};
+        vkGetDescriptorSetLayoutSupport(gpu->device, &info, &support);
+        assert_int_equal(support.supported, room > 0);
+        assert_int_equal(variable.maxVariableDescriptorCount, room);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -286,6 +310,7 @@ int main(void)
         cmocka_unit_test(a_full_pool_gives_nothing_until_sets_come_back),
         cmocka_unit_test(layouts_use_their_callbacks_and_may_go_before_their_users),
         cmocka_unit_test(a_copy_may_start_at_an_empty_binding),
+        cmocka_unit_test(an_empty_variable_binding_counts_as_one_descriptor),
         cmocka_unit_test(a_shader_may_have_several_runtime_arrays_of_inputs),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
