@@ -1,4 +1,5 @@
 /* Device memory and what is bound to it. */
+#include "tests/support/attachment_kinds.h"
 #include "tests/support/guarded.h"
 
 #define MEGABYTE ((VkDeviceSize)1 << 20)
@@ -125,12 +126,59 @@ static void private_data_belongs_to_one_slot_and_object(TSR_UNUSED void **state)
     gpu_close(gpu);
 }
 
+/* Draws to the image, samples it and blits it. It is blue afterwards. */
+static void use_in_every_way(struct gpu *gpu, const struct gpu_image *image)
+{
+    const struct gpu_image_info info = image->info;
+    const VkClearColorValue blue = color_of(info.format, BLUE);
+    gpu_clear(gpu, image, (VkClearValue){color_of(info.format, BLACK)});
+    struct gpu_pass *pass = begin_pass(gpu, (struct gpu_pass_info){.attachments = {{.image = image}}});
+    gpu_paint(gpu, pass, (struct gpu_paint){.color = blue, .masked = VK_COLOR_COMPONENT_A_BIT, .add = true});
+    gpu_end(gpu, pass);
+    for (VkFilter filter = VK_FILTER_NEAREST; filter <= VK_FILTER_LINEAR; filter++) {
+        const struct gpu_image *copy = gpu_image(gpu, (struct gpu_image_info){.width = 40, .height = info.height});
+        pass = begin_pass(gpu, (struct gpu_pass_info){.attachments = {{.image = copy}}});
+        draw_texture(gpu, pass, image->view, filter);
+        gpu_end(gpu, pass);
+        const VkImageSubresourceLayers all = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+        const VkImageBlit region = {
+            all, {{0}, {(int32_t)info.width, (int32_t)info.height, 1}}, all, {{0}, {40, (int32_t)info.height, 1}}};
+        vkCmdBlitImage(gpu->commands, image->handle, VK_IMAGE_LAYOUT_GENERAL, copy->handle, VK_IMAGE_LAYOUT_GENERAL, 1,
+                       &region, filter);
+    }
+    gpu_expect_all(gpu, image, first_aspect, blue);
+}
+
+static void an_image_may_end_where_imported_memory_does(TSR_UNUSED void **state)
+{
+    static const struct gpu_image_info fill_a_page[] = {
+        {VK_FORMAT_R8_UNORM, 1, 4096},        {VK_FORMAT_R8_UNORM, 13, 315},
+        {VK_FORMAT_R8G8_UNORM, 2, 1024},      {VK_FORMAT_R8G8B8_UNORM, 5, 273},
+        {VK_FORMAT_R8G8B8A8_UNORM, 1, 1024},  {VK_FORMAT_R8G8B8A8_UNORM, 11, 93},
+        {VK_FORMAT_R8G8B8A8_UNORM, 32, 32},   {VK_FORMAT_R16G16B16_SFLOAT, 2, 341},
+        {VK_FORMAT_R32G32B32_SFLOAT, 11, 31}, {VK_FORMAT_R32G32B32A32_SFLOAT, 5, 51},
+    };
+    const VkExternalMemoryImageCreateInfo external = {VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, NULL,
+                                                      VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT};
+    struct gpu *gpu = gpu_open(NULL);
+    for (size_t i = 0; i < TSR_COUNT_OF(fill_a_page); i++) {
+        struct gpu_image_info info = fill_a_page[i];
+        info.linear = true;
+        info.next = &external;
+        info.alias = gpu_guarded_buffer(gpu, 4096).memory;
+        use_in_every_way(gpu, gpu_image(gpu, info));
+        gpu_release(gpu);
+    }
+    gpu_close(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(memory_is_aligned_zeroed_and_counted),
         cmocka_unit_test(what_does_not_fit_is_refused),
         cmocka_unit_test(imported_memory_is_the_hosts_own),
+        cmocka_unit_test(an_image_may_end_where_imported_memory_does),
         cmocka_unit_test(lazy_memory_gets_pages_only_when_a_pass_stores),
         cmocka_unit_test(private_data_belongs_to_one_slot_and_object),
     };
