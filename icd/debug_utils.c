@@ -10,8 +10,8 @@ struct tsr_messenger {
 
 TSR_DEFINE_HANDLE(tsr_messenger, VkDebugUtilsMessengerEXT)
 
-void tsr_debug_send(struct tsr_instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
-                    VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
+static void call_messengers(struct tsr_instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                            VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
     pthread_mutex_lock(&instance->messenger_lock);
     for (const struct tsr_messenger *messenger = instance->messengers; messenger; messenger = messenger->next) {
@@ -21,15 +21,21 @@ void tsr_debug_send(struct tsr_instance *instance, VkDebugUtilsMessageSeverityFl
     pthread_mutex_unlock(&instance->messenger_lock);
 }
 
-VkDebugUtilsObjectNameInfoEXT tsr_debug_object_info(const void *object)
+void tsr_debug_send(const void *object, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                    VkDebugUtilsMessageTypeFlagsEXT types, VkDebugUtilsMessengerCallbackDataEXT data)
 {
     const struct tsr_object *base = object;
-    return (VkDebugUtilsObjectNameInfoEXT){
+    char name[TSR_NAME_SIZE];
+    const VkDebugUtilsObjectNameInfoEXT info = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
         .objectType = base->type,
         .objectHandle = (uintptr_t)base,
-        .pObjectName = base->name,
+        .pObjectName = tsr_object_copy_name(base, name),
     };
+    data.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT;
+    data.objectCount = 1;
+    data.pObjects = &info;
+    call_messengers(base->device->instance, severity, types, &data);
 }
 
 VkResult tsr_CreateDebugUtilsMessengerEXT(VkInstance handle, const VkDebugUtilsMessengerCreateInfoEXT *info,
@@ -69,7 +75,7 @@ void tsr_SubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSeve
                                     VkDebugUtilsMessageTypeFlagsEXT types,
                                     const VkDebugUtilsMessengerCallbackDataEXT *data)
 {
-    tsr_debug_send(tsr_instance_from_handle(instance), severity, types, data);
+    call_messengers(tsr_instance_from_handle(instance), severity, types, data);
 }
 
 /* Loaders wrap these handles and do not all unwrap them here. No message of ours names such an object. */

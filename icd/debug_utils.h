@@ -3,8 +3,7 @@
 
 #include "icd/instance.h"
 
-/* Calls each messenger that wants the message, on this thread. It does not print. */
-void tsr_debug_send(struct tsr_instance *instance, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
-                    VkDebugUtilsMessageTypeFlagsEXT types, const VkDebugUtilsMessengerCallbackDataEXT *data);
-
-VkDebugUtilsObjectNameInfoEXT tsr_debug_object_info(const void *object);
+/* Calls each messenger that wants the message, on this thread. It does not print. `object` is a device or its child,
+ * and becomes the one object of `data`. */
+void tsr_debug_send(const void *object, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                    VkDebugUtilsMessageTypeFlagsEXT types, VkDebugUtilsMessengerCallbackDataEXT data);

@@ -70,17 +70,27 @@ void tsr_object_destroy(void *object, const VkAllocationCallbacks *allocator)
     tsr_free(base->device, allocator, base);
 }
 
+const char *tsr_object_copy_name(const struct tsr_object *object, char copy[TSR_NAME_SIZE])
+{
+    if (!object->device)
+        return NULL;
+    pthread_mutex_lock(&object->device->annotation_lock);
+    const bool has_name = object->name;
+    if (has_name)
+        (void)snprintf(copy, TSR_NAME_SIZE, "%s", object->name);
+    pthread_mutex_unlock(&object->device->annotation_lock);
+    return has_name ? copy : NULL;
+}
+
 const char *tsr_object_describe(const void *object, char text[TSR_DESCRIPTION_SIZE])
 {
     const struct tsr_object *base = object;
     const char *type = tsr_object_type_name(base->type);
-    (void)snprintf(text, TSR_DESCRIPTION_SIZE, "%s %p", type, object);
-    if (base->device) {
-        pthread_mutex_lock(&base->device->annotation_lock);
-        if (base->name)
-            (void)snprintf(text, TSR_DESCRIPTION_SIZE, "%s \"%.200s\"", type, base->name);
-        pthread_mutex_unlock(&base->device->annotation_lock);
-    }
+    char name[TSR_NAME_SIZE];
+    if (tsr_object_copy_name(base, name))
+        (void)snprintf(text, TSR_DESCRIPTION_SIZE, "%s \"%.200s\"", type, name);
+    else
+        (void)snprintf(text, TSR_DESCRIPTION_SIZE, "%s %p", type, object);
     return text;
 }
 
@@ -95,18 +105,9 @@ VkResult tsr_error(const void *object, VkResult result, const char *format, ...)
     va_end(arguments);
     tsr_message("%s", text);
 
-    if (base && base->device) {
-        VkDebugUtilsObjectNameInfoEXT info = tsr_debug_object_info(base);
-        VkDebugUtilsMessengerCallbackDataEXT data = {
-            .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
-            .pMessageIdName = "tessera-error",
-            .pMessage = text,
-            .objectCount = 1,
-            .pObjects = &info,
-        };
-        tsr_debug_send(base->device->instance, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-                       VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT, &data);
-    }
+    if (base && base->device)
+        tsr_debug_send(base, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT,
+                       (VkDebugUtilsMessengerCallbackDataEXT){.pMessageIdName = "tessera-error", .pMessage = text});
     return result;
 }
 

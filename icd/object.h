@@ -58,6 +58,10 @@ void tsr_object_destroy(void *object, const VkAllocationCallbacks *allocator);
 void tsr_object_init(struct tsr_object *object, struct tsr_device *device, VkObjectType type);
 void tsr_object_finish(struct tsr_object *object);
 
+/* Another thread may rename the object, so its debug name is read through a copy. NULL if it has none. */
+#define TSR_NAME_SIZE 1024
+const char *tsr_object_copy_name(const struct tsr_object *object, char copy[TSR_NAME_SIZE]);
+
 /* Writes `VkImage "shadow map"`, or `VkImage 0x55d0c0de` without a debug name, and returns `text`. */
 #define TSR_DESCRIPTION_SIZE 256
 const char *tsr_object_describe(const void *object, char text[TSR_DESCRIPTION_SIZE]);

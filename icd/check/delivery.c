@@ -72,7 +72,7 @@ static void append_to_log(const char *path, const char *line)
         close(file);
 }
 
-static void send_to_messengers(struct tsr_checker *checker, const struct tsr_report *report, const char *line)
+static void send_to_messengers(const struct tsr_report *report, const char *line)
 {
     char copy[TSR_LABELS_SIZE];
     const char *names[TSR_MAX_LABELS];
@@ -80,21 +80,17 @@ static void send_to_messengers(struct tsr_checker *checker, const struct tsr_rep
     const uint32_t label_count = report->site ? tsr_split_labels(report->site->labels, copy, names) : 0;
     for (uint32_t i = 0; i < label_count; i++)
         labels[i] = (VkDebugUtilsLabelEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = names[i]};
-    const VkDebugUtilsObjectNameInfoEXT object = tsr_debug_object_info(report->object);
     const VkDebugUtilsMessengerCallbackDataEXT data = {
-        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
         .pMessageIdName = report->name,
         .messageIdNumber = (int32_t)(tsr_hash_bytes(report->name, strlen(report->name)).low & INT32_MAX),
         .pMessage = line,
         .cmdBufLabelCount = label_count,
         .pCmdBufLabels = labels,
-        .objectCount = 1,
-        .pObjects = &object,
     };
-    tsr_debug_send(checker->device->instance,
+    tsr_debug_send(report->object,
                    report->is_error ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
                                     : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
-                   VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data);
+                   VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, data);
 }
 
 bool tsr_count_repeat(struct tsr_checker *checker, struct tsr_hash identity)
@@ -132,7 +128,7 @@ static void announce(struct tsr_checker *checker, const struct tsr_report *repor
     const char *line = whole.failed ? PREFIX "no memory for a report" : whole.bytes;
     if (checker->device->settings->check_log[0])
         append_to_log(checker->device->settings->check_log, line);
-    send_to_messengers(checker, report, line);
+    send_to_messengers(report, line);
     tsr_text_finish(&whole);
 }
 
