@@ -1,6 +1,13 @@
 find_library(CMOCKA cmocka REQUIRED)
 tsr_compile_shaders(test_shaders)
 
+# Runs a test program again with the checks on, where any report that it does not ask for ends it.
+function(tsr_add_checked_test name)
+    add_test(NAME checked_${name} COMMAND ${name})
+    set_tests_properties(checked_${name} PROPERTIES LABELS checked TIMEOUT 600
+        ENVIRONMENT "${test_environment};TESSERA_CHECK=abort")
+endfunction()
+
 # Makes a program and a test named KIND_X of each file KIND/X.c.
 function(tsr_add_tests kind)
     file(GLOB sources CONFIGURE_DEPENDS ${kind}/*.c)
@@ -12,6 +19,10 @@ function(tsr_add_tests kind)
         target_link_libraries(${name} PRIVATE ${ARGN} ${CMOCKA})
         add_test(NAME ${name} COMMAND ${name})
         set_tests_properties(${name} PROPERTIES LABELS ${kind} TIMEOUT 600 ENVIRONMENT "${test_environment}")
+        # The test of the caches counts compilations, and the checks add some.
+        if(kind STREQUAL driver AND NOT stem STREQUAL caches)
+            tsr_add_checked_test(${name})
+        endif()
     endforeach()
 endfunction()
 

@@ -5,6 +5,7 @@ function(tsr_add_window_test system)
     set_target_properties(windows_${system} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ..)
     add_test(NAME windows_${system} COMMAND windows_${system})
     set_tests_properties(windows_${system} PROPERTIES LABELS driver TIMEOUT 600 ENVIRONMENT "${test_environment}")
+    tsr_add_checked_test(windows_${system})
 endfunction()
 
 tsr_add_window_test(headless)
