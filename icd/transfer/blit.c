@@ -58,18 +58,3 @@ void tsr_CmdBlitImage2(VkCommandBuffer commands, const VkBlitImageInfo2 *info)
         tsr_record_cost(commands, COST_FACTOR * tsr_region_cost(blit->target.image, &region->dstSubresource, extent));
     }
 }
-
-void tsr_CmdBlitImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
-                      VkImageLayout target_layout, uint32_t count, const VkImageBlit *regions, VkFilter filter)
-{
-    for (const VkImageBlit *r = regions; r < regions + count; r++) {
-        const VkImageBlit2 region = {
-            .srcSubresource = r->srcSubresource,
-            .srcOffsets = {r->srcOffsets[0], r->srcOffsets[1]},
-            .dstSubresource = r->dstSubresource,
-            .dstOffsets = {r->dstOffsets[0], r->dstOffsets[1]},
-        };
-        tsr_CmdBlitImage2(commands, &(VkBlitImageInfo2){VK_STRUCTURE_TYPE_BLIT_IMAGE_INFO_2, NULL, source,
-                                                        source_layout, target, target_layout, 1, &region, filter});
-    }
-}

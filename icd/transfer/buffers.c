@@ -62,18 +62,10 @@ void tsr_CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer target, VkDeviceSize
         record_copy(commands, "vkCmdUpdateBuffer", target, offset, kept, size);
 }
 
-void tsr_CmdCopyBuffer(VkCommandBuffer commands, VkBuffer source_handle, VkBuffer target, uint32_t count,
-                       const VkBufferCopy *regions)
-{
-    TSR_FROM_HANDLE(tsr_buffer, source, source_handle);
-    for (const VkBufferCopy *region = regions; region < regions + count; region++)
-        record_copy(commands, "vkCmdCopyBuffer", target, region->dstOffset, source->data + region->srcOffset,
-                    tsr_buffer_range(source, region->srcOffset, region->size));
-}
-
 void tsr_CmdCopyBuffer2(VkCommandBuffer commands, const VkCopyBufferInfo2 *info)
 {
+    TSR_FROM_HANDLE(tsr_buffer, source, info->srcBuffer);
     for (const VkBufferCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
-        tsr_CmdCopyBuffer(commands, info->srcBuffer, info->dstBuffer, 1,
-                          &(VkBufferCopy){region->srcOffset, region->dstOffset, region->size});
+        record_copy(commands, "vkCmdCopyBuffer", info->dstBuffer, region->dstOffset, source->data + region->srcOffset,
+                    tsr_buffer_range(source, region->srcOffset, region->size));
 }

@@ -37,37 +37,11 @@ static void record_buffer_copy(VkCommandBuffer commands, struct tsr_transfer_ima
     tsr_record_cost(commands, tsr_region_cost(side.image, &region.imageSubresource, region.imageExtent));
 }
 
-static VkBufferImageCopy2 second_version(const VkBufferImageCopy *region)
-{
-    return (VkBufferImageCopy2){
-        .bufferOffset = region->bufferOffset,
-        .bufferRowLength = region->bufferRowLength,
-        .bufferImageHeight = region->bufferImageHeight,
-        .imageSubresource = region->imageSubresource,
-        .imageOffset = region->imageOffset,
-        .imageExtent = region->imageExtent,
-    };
-}
-
-void tsr_CmdCopyBufferToImage(VkCommandBuffer commands, VkBuffer buffer, VkImage image, VkImageLayout layout,
-                              uint32_t count, const VkBufferImageCopy *regions)
-{
-    for (uint32_t i = 0; i < count; i++)
-        record_buffer_copy(commands, tsr_transfer_image(image, layout), buffer, true, second_version(&regions[i]));
-}
-
 void tsr_CmdCopyBufferToImage2(VkCommandBuffer commands, const VkCopyBufferToImageInfo2 *info)
 {
     for (uint32_t i = 0; i < info->regionCount; i++)
         record_buffer_copy(commands, tsr_transfer_image(info->dstImage, info->dstImageLayout), info->srcBuffer, true,
                            info->pRegions[i]);
-}
-
-void tsr_CmdCopyImageToBuffer(VkCommandBuffer commands, VkImage image, VkImageLayout layout, VkBuffer buffer,
-                              uint32_t count, const VkBufferImageCopy *regions)
-{
-    for (uint32_t i = 0; i < count; i++)
-        record_buffer_copy(commands, tsr_transfer_image(image, layout), buffer, false, second_version(&regions[i]));
 }
 
 void tsr_CmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToBufferInfo2 *info)
@@ -97,21 +71,5 @@ void tsr_CmdCopyImage2(VkCommandBuffer commands, const VkCopyImageInfo2 *info)
         *copy = (struct image_copy){tsr_transfer_image(info->dstImage, info->dstImageLayout),
                                     tsr_transfer_image(info->srcImage, info->srcImageLayout), *region};
         tsr_record_cost(commands, tsr_region_cost(copy->source.image, &region->srcSubresource, region->extent));
-    }
-}
-
-void tsr_CmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
-                      VkImageLayout target_layout, uint32_t count, const VkImageCopy *regions)
-{
-    for (const VkImageCopy *r = regions; r < regions + count; r++) {
-        const VkImageCopy2 region = {VK_STRUCTURE_TYPE_IMAGE_COPY_2,
-                                     NULL,
-                                     r->srcSubresource,
-                                     r->srcOffset,
-                                     r->dstSubresource,
-                                     r->dstOffset,
-                                     r->extent};
-        tsr_CmdCopyImage2(commands, &(VkCopyImageInfo2){VK_STRUCTURE_TYPE_COPY_IMAGE_INFO_2, NULL, source,
-                                                        source_layout, target, target_layout, 1, &region});
     }
 }

@@ -12,7 +12,8 @@ struct tsr_surface tsr_layers_surface(const struct tsr_image *image, const VkIma
 struct tsr_surface tsr_region_surface(const struct tsr_image *image, const VkImageSubresourceLayers *subresource,
                                       VkImageAspectFlags aspect, VkOffset3D offset, VkExtent3D extent);
 
-/* `memory` is where the region's first texel lies; its bufferOffset is not used. */
+/* A NULL `pool` keeps the work on the calling thread. `memory` is where the region's first texel lies; its bufferOffset
+ * is not used. */
 void tsr_copy_memory_region(struct tsr_pool *pool, const struct tsr_image *image, const VkBufferImageCopy2 *region,
                             uint8_t *memory, bool to_image);
 void tsr_copy_image_region(struct tsr_pool *pool, const struct tsr_image *target, const struct tsr_image *source,

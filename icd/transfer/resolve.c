@@ -59,19 +59,3 @@ void tsr_CmdResolveImage2(VkCommandBuffer commands, const VkResolveImageInfo2 *i
         }
     }
 }
-
-void tsr_CmdResolveImage(VkCommandBuffer commands, VkImage source, VkImageLayout source_layout, VkImage target,
-                         VkImageLayout target_layout, uint32_t count, const VkImageResolve *regions)
-{
-    for (const VkImageResolve *r = regions; r < regions + count; r++) {
-        const VkImageResolve2 region = {VK_STRUCTURE_TYPE_IMAGE_RESOLVE_2,
-                                        NULL,
-                                        r->srcSubresource,
-                                        r->srcOffset,
-                                        r->dstSubresource,
-                                        r->dstOffset,
-                                        r->extent};
-        tsr_CmdResolveImage2(commands, &(VkResolveImageInfo2){VK_STRUCTURE_TYPE_RESOLVE_IMAGE_INFO_2, NULL, source,
-                                                              source_layout, target, target_layout, 1, &region});
-    }
-}
