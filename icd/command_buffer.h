@@ -21,6 +21,8 @@ void *tsr_record_alloc(VkCommandBuffer handle, size_t size); /* zeroed */
 void *tsr_record_copy(VkCommandBuffer handle, const void *data, size_t size);
 /* Adds to the estimate of the buffer's work, in bytes touched or the like. */
 void tsr_record_cost(VkCommandBuffer handle, uint64_t cost);
+/* The cost of a command whose size is known only when it runs. */
+#define TSR_INDIRECT_COST (UINT64_C(1) << 30)
 
 /* What the queue needs in order to decide whether a submission may run on the calling thread. */
 struct tsr_command_summary {

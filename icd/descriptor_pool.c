@@ -24,10 +24,7 @@ VkResult tsr_CreateDescriptorPool(VkDevice device, const VkDescriptorPoolCreateI
         tsr_object_create(tsr_device_from_handle(device), allocator, sizeof *pool, VK_OBJECT_TYPE_DESCRIPTOR_POOL);
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (allocator) {
-        pool->allocator_copy = *allocator;
-        pool->allocator = &pool->allocator_copy;
-    }
+    pool->allocator = tsr_keep_allocator(&pool->allocator_copy, allocator, pool->base.device->allocator);
     pool->sets_left = info->maxSets;
     *result = tsr_descriptor_pool_to_handle(pool);
     return VK_SUCCESS;

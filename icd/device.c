@@ -65,11 +65,7 @@ VkResult tsr_CreateDevice(VkPhysicalDevice handle, const VkDeviceCreateInfo *inf
     device->instance = instance;
     device->physical_device = physical_device;
     device->settings = &instance->settings;
-    device->allocator = chosen;
-    if (allocator) {
-        device->allocator_copy = *allocator;
-        device->allocator = &device->allocator_copy;
-    }
+    device->allocator = tsr_keep_allocator(&device->allocator_copy, allocator, instance->allocator);
     pthread_mutex_init(&device->sync_lock, NULL);
     pthread_mutex_init(&device->annotation_lock, NULL);
     tsr_condition_init(&device->sync_changed);

@@ -3,15 +3,14 @@
 
 #include "icd/image.h"
 #include "icd/instance.h"
-#include "jit/abi.h"
 
 #define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
 #define TRANSFERS (FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | FEATURE(HOST_IMAGE_TRANSFER))
 #define WITHOUT_FORMAT (FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT))
 #define ATTACHMENTS (FEATURE(COLOR_ATTACHMENT) | FEATURE(DEPTH_STENCIL_ATTACHMENT))
-#define EVERY_SAMPLE_COUNT (2 * TSR_MAX_SAMPLES - 1)
-#define FIRST_31_FEATURES INT32_MAX
+#define FIRST_31_FEATURES INT32_MAX /* those that VkFormatFeatureFlags has too */
 
+/* Whether it can be sampled only through a YCbCr conversion. */
 static bool needs_conversion(const struct tsr_format *format)
 {
     const bool padded_rgba = format->packed_bits == 16 && format->block_size == 8;
@@ -68,7 +67,7 @@ VkFormatFeatureFlags2 tsr_image_format_features(VkFormat format, VkImageTiling t
     return features | (has_atomics(description) ? FEATURE(STORAGE_IMAGE_ATOMIC) : 0);
 }
 
-VkFormatFeatureFlags2 tsr_buffer_format_features(VkFormat format)
+static VkFormatFeatureFlags2 buffer_format_features(VkFormat format)
 {
     const struct tsr_format *description = tsr_format_of(format);
     if (!description || is_64_bit(description) || !tsr_format_is_color(description) ||
@@ -86,7 +85,7 @@ void tsr_GetPhysicalDeviceFormatProperties(TSR_UNUSED VkPhysicalDevice handle, V
     *properties = (VkFormatProperties){
         .linearTilingFeatures = tsr_image_format_features(format, VK_IMAGE_TILING_LINEAR) & FIRST_31_FEATURES,
         .optimalTilingFeatures = tsr_image_format_features(format, VK_IMAGE_TILING_OPTIMAL) & FIRST_31_FEATURES,
-        .bufferFeatures = tsr_buffer_format_features(format) & FIRST_31_FEATURES,
+        .bufferFeatures = buffer_format_features(format) & FIRST_31_FEATURES,
     };
 }
 
@@ -97,7 +96,7 @@ void tsr_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat fo
     if (wide) {
         wide->linearTilingFeatures = tsr_image_format_features(format, VK_IMAGE_TILING_LINEAR);
         wide->optimalTilingFeatures = tsr_image_format_features(format, VK_IMAGE_TILING_OPTIMAL);
-        wide->bufferFeatures = tsr_buffer_format_features(format);
+        wide->bufferFeatures = buffer_format_features(format);
     }
     VkSubpassResolvePerformanceQueryEXT *query =
         tsr_find_struct(properties->pNext, SUBPASS_RESOLVE_PERFORMANCE_QUERY_EXT);
@@ -105,6 +104,7 @@ void tsr_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice handle, VkFormat fo
         query->optimal = (properties->formatProperties.optimalTilingFeatures & ATTACHMENTS) != 0;
 }
 
+/* Whether an image with these flags, or one of its planes, can have a view of that format. */
 static bool are_compatible(const struct tsr_format *image, const struct tsr_format *view, VkImageCreateFlags flags)
 {
     if (image == view || view->format == image->srgb_twin)
@@ -190,7 +190,7 @@ static VkImageFormatProperties image_limits(const struct tsr_properties *limits,
         needs_conversion(tsr_format_of(info->format)) ? 1 : 32 - __builtin_clz(properties.maxExtent.width);
     if (info->type == VK_IMAGE_TYPE_2D && !is_cube && info->tiling == VK_IMAGE_TILING_OPTIMAL &&
         tsr_image_format_features(info->format, info->tiling) & ATTACHMENTS)
-        properties.sampleCounts = EVERY_SAMPLE_COUNT;
+        properties.sampleCounts = limits->framebufferColorSampleCounts;
     return properties;
 }
 

@@ -1,7 +1,7 @@
-/* What each format can be used for. The vkGetPhysicalDevice*FormatProperties entry points are built on these. */
+/* What each format can be used for. */
 #pragma once
 
 #include <vulkan/vulkan_core.h>
 
+/* 0 for a format or a tiling that Tessera does not know. */
 VkFormatFeatureFlags2 tsr_image_format_features(VkFormat format, VkImageTiling tiling);
-VkFormatFeatureFlags2 tsr_buffer_format_features(VkFormat format);

@@ -58,10 +58,7 @@ VkResult tsr_CreateInstance(const VkInstanceCreateInfo *info, const VkAllocation
     if (!instance)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     tsr_object_init(&instance->base, NULL, VK_OBJECT_TYPE_INSTANCE);
-    if (allocator) {
-        instance->allocator_copy = *allocator;
-        instance->allocator = &instance->allocator_copy;
-    }
+    instance->allocator = tsr_keep_allocator(&instance->allocator_copy, allocator, NULL);
     uint32_t wanted_version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
     instance->api_version = TSR_MAX(wanted_version, VK_API_VERSION_1_0);
     instance->extensions = extensions;

@@ -38,6 +38,7 @@ TSR_DEFINE_HANDLE(tsr_physical_device, VkPhysicalDevice)
 extern const struct tsr_features tsr_supported_features;
 
 void tsr_physical_device_init(struct tsr_physical_device *physical_device, struct tsr_instance *instance);
+/* The fixed properties, and the UUIDs, one of which depends on the instruction set. */
 void tsr_get_properties(struct tsr_properties *properties, const struct tsr_settings *settings);
 
 /* Like tsr_object_create and tsr_object_destroy, for surfaces and messengers. */

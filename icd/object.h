@@ -44,7 +44,19 @@ static inline struct tsr_object *tsr_object_from_integer(uint64_t handle)
 void *tsr_host_alloc(const VkAllocationCallbacks *allocator, size_t size, VkSystemAllocationScope scope);
 void tsr_host_free(const VkAllocationCallbacks *allocator, void *memory);
 
-/* The same with object scope, where a NULL `allocator` means the device's. */
+/* For an object that allocates after its creation, when the program's struct may be gone. Returns `copy`, filled from
+ * `given`, or else `inherited`. */
+static inline const VkAllocationCallbacks *tsr_keep_allocator(VkAllocationCallbacks *copy,
+                                                              const VkAllocationCallbacks *given,
+                                                              const VkAllocationCallbacks *inherited)
+{
+    if (!given)
+        return inherited;
+    *copy = *given;
+    return copy;
+}
+
+/* tsr_host_alloc and tsr_host_free with object scope, where a NULL `allocator` means the device's. */
 void *tsr_alloc(struct tsr_device *device, const VkAllocationCallbacks *allocator, size_t size);
 void tsr_free(struct tsr_device *device, const VkAllocationCallbacks *allocator, void *memory);
 

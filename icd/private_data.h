@@ -3,4 +3,5 @@
 
 #include "icd/object.h"
 
+/* For the end of the object's life. */
 void tsr_private_values_free(struct tsr_object *object);

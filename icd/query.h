@@ -26,6 +26,7 @@ static inline struct tsr_query *tsr_query_at(struct tsr_query_pool *pool, uint32
     return (struct tsr_query *)(pool->queries + index * pool->query_size);
 }
 
+/* Makes the queries unavailable, and zeroes their values. */
 void tsr_query_pool_reset(struct tsr_query_pool *pool, uint32_t first, uint32_t count);
 
 /* Writes one result as `flags` ask, without waiting. Returns whether the query was available. */

@@ -4,19 +4,20 @@
 
 static void set_border(struct tsr_sampler *sampler, const VkSamplerCreateInfo *info)
 {
+    static const VkClearColorValue standard[] = {
+        [VK_BORDER_COLOR_FLOAT_TRANSPARENT_BLACK] = {.float32 = {0, 0, 0, 0}},
+        [VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK] = {.float32 = {0, 0, 0, 1}},
+        [VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE] = {.float32 = {1, 1, 1, 1}},
+        [VK_BORDER_COLOR_INT_TRANSPARENT_BLACK] = {.int32 = {0, 0, 0, 0}},
+        [VK_BORDER_COLOR_INT_OPAQUE_BLACK] = {.int32 = {0, 0, 0, 1}},
+        [VK_BORDER_COLOR_INT_OPAQUE_WHITE] = {.int32 = {1, 1, 1, 1}},
+    };
     const VkSamplerCustomBorderColorCreateInfoEXT *custom =
         tsr_find_struct(info->pNext, SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT);
-    const VkBorderColor color = info->borderColor;
-    if (color == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT || color == VK_BORDER_COLOR_INT_CUSTOM_EXT) {
-        if (custom)
-            memcpy(sampler->border, &custom->customBorderColor, sizeof sampler->border);
-        return;
-    }
-    /* The standard colours come in pairs of float and integer: transparent black, opaque black, white. */
-    const uint32_t one = color % 2 ? 1 : tsr_float_bits(1);
-    for (uint32_t i = 0; i < 4; i++)
-        sampler->border[i] =
-            color >= (i < 3 ? VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE : VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK) ? one : 0;
+    if (info->borderColor < TSR_COUNT_OF(standard))
+        memcpy(sampler->border, &standard[info->borderColor], sizeof sampler->border);
+    else if (custom)
+        memcpy(sampler->border, &custom->customBorderColor, sizeof sampler->border);
 }
 
 static struct tsr_sampler_state state_of(const VkSamplerCreateInfo *info)

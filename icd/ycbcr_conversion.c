@@ -98,7 +98,7 @@ void tsr_DestroySamplerYcbcrConversion(TSR_UNUSED VkDevice device, VkSamplerYcbc
 /* One of the textures that a YCbCr view is sampled through. */
 struct part {
     struct tsr_surface surface;
-    int8_t sources[4];
+    int8_t sources[4]; /* for Cr, Y, Cb and alpha: its component that holds them, or -1 */
 };
 
 /* The plain format with `count` components like those of a 422 format. */
@@ -117,13 +117,14 @@ static VkFormat plain_format(const struct tsr_format *like, uint32_t count)
     return formats[i][count == 4];
 }
 
-/* Half a block holds one luma sample, and a whole one the two chroma samples. */
+/* A block has four words. Half of it holds one luma sample, and all of it the two chroma samples. */
 static uint32_t split_interleaved(const struct tsr_image_view *view, const struct tsr_format *format,
                                   struct part parts[TSR_MAX_PLANES])
 {
+    const uint32_t word_bits = format->block_size * 8 / 4;
     int8_t words[3];
     for (uint32_t i = CR; i <= CB; i++)
-        words[i] = (int8_t)(format->components[i].offset / (2 * format->block_size));
+        words[i] = (int8_t)(format->components[i].offset / word_bits);
     const struct tsr_surface blocks = tsr_image_view_surface(view, VK_IMAGE_ASPECT_COLOR_BIT);
     parts[0] = (struct part){blocks, {-1, words[LUMA], -1, -1}};
     parts[0].surface.format = plain_format(format, 2);
@@ -133,6 +134,7 @@ static uint32_t split_interleaved(const struct tsr_image_view *view, const struc
 
 static uint32_t split_view(const struct tsr_image_view *view, struct part parts[TSR_MAX_PLANES])
 {
+    /* By the number of planes less one, and then by plane. */
     static const int8_t sources[TSR_MAX_PLANES][TSR_MAX_PLANES][4] = {
         {{0, 1, 2, 3}},
         {{-1, 0, -1, -1}, {1, -1, 0, -1}},

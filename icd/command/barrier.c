@@ -16,10 +16,11 @@ static VkResult execute_barrier(struct tsr_executor *executor, const void *argum
 {
     const struct barrier *barrier = arguments;
     struct tsr_open_pass *pass = &executor->pass;
-    for (uint32_t i = 0; executor->device->checker && !pass->lowered && i < barrier->image_count; i++)
-        tsr_check_transition((struct tsr_call){barrier->command, false}, &barrier->images[i]);
-    if (!pass->lowered)
+    if (!pass->lowered) {
+        for (uint32_t i = 0; executor->device->checker && i < barrier->image_count; i++)
+            tsr_check_transition((struct tsr_call){barrier->command, false}, &barrier->images[i]);
         return VK_SUCCESS;
+    }
     bool multiview = pass->lowered->plan.subpasses[pass->subpass].view_mask;
     bool is_local = tsr_dependency_is_local(barrier->flags, barrier->later_stages, multiview);
     if (tsr_hazards_add_dependency(&pass->hazards, pass->lowered, !is_local))
@@ -27,21 +28,22 @@ static VkResult execute_barrier(struct tsr_executor *executor, const void *argum
     return VK_SUCCESS;
 }
 
-static struct barrier *record_barrier(VkCommandBuffer handle, VkDependencyFlags flags, uint32_t image_count)
+static struct barrier *record_barrier(VkCommandBuffer handle, const char *command, VkDependencyFlags flags,
+                                      uint32_t image_count)
 {
     struct barrier *barrier =
         tsr_record(handle, execute_barrier, sizeof *barrier + image_count * sizeof *barrier->images);
     if (barrier) {
-        barrier->command = "vkCmdPipelineBarrier";
+        barrier->command = command;
         barrier->flags = flags;
         barrier->image_count = image_count;
     }
     return barrier;
 }
 
-void tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *info)
+static void record_dependency(VkCommandBuffer handle, const char *command, const VkDependencyInfo *info)
 {
-    struct barrier *barrier = record_barrier(handle, info->dependencyFlags, info->imageMemoryBarrierCount);
+    struct barrier *barrier = record_barrier(handle, command, info->dependencyFlags, info->imageMemoryBarrierCount);
     if (!barrier)
         return;
     for (uint32_t i = 0; i < info->memoryBarrierCount; i++)
@@ -55,13 +57,12 @@ void tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *inf
     }
 }
 
-void tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier_stages,
-                            VkPipelineStageFlags later_stages, VkDependencyFlags flags,
-                            TSR_UNUSED uint32_t memory_count, TSR_UNUSED const VkMemoryBarrier *memory,
-                            TSR_UNUSED uint32_t buffer_count, TSR_UNUSED const VkBufferMemoryBarrier *buffers,
-                            uint32_t image_count, const VkImageMemoryBarrier *images)
+/* Only the images matter, and they are kept in the form of the second version. */
+static void record_first_version(VkCommandBuffer handle, const char *command, VkPipelineStageFlags earlier_stages,
+                                 VkPipelineStageFlags later_stages, VkDependencyFlags flags, uint32_t image_count,
+                                 const VkImageMemoryBarrier *images)
 {
-    struct barrier *barrier = record_barrier(handle, flags, image_count);
+    struct barrier *barrier = record_barrier(handle, command, flags, image_count);
     if (!barrier)
         return;
     barrier->later_stages = later_stages;
@@ -80,6 +81,20 @@ void tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier
             .subresourceRange = images[i].subresourceRange,
         };
     }
+}
+
+void tsr_CmdPipelineBarrier(VkCommandBuffer handle, VkPipelineStageFlags earlier_stages,
+                            VkPipelineStageFlags later_stages, VkDependencyFlags flags,
+                            TSR_UNUSED uint32_t memory_count, TSR_UNUSED const VkMemoryBarrier *memory,
+                            TSR_UNUSED uint32_t buffer_count, TSR_UNUSED const VkBufferMemoryBarrier *buffers,
+                            uint32_t image_count, const VkImageMemoryBarrier *images)
+{
+    record_first_version(handle, "vkCmdPipelineBarrier", earlier_stages, later_stages, flags, image_count, images);
+}
+
+void tsr_CmdPipelineBarrier2(VkCommandBuffer handle, const VkDependencyInfo *info)
+{
+    record_dependency(handle, "vkCmdPipelineBarrier", info);
 }
 
 struct event_command {
@@ -134,31 +149,21 @@ static void record_wait(VkCommandBuffer handle, VkEvent event)
     tsr_recording(handle)->summary.may_wait = true;
 }
 
-/* Makes the barrier that was just recorded part of a wait. */
-static void rename_barrier(VkCommandBuffer handle)
-{
-    struct tsr_recording *recording = tsr_recording(handle);
-    if (recording->result == VK_SUCCESS)
-        ((struct barrier *)recording->last->arguments)->command = "vkCmdWaitEvents";
-}
-
 void tsr_CmdWaitEvents(VkCommandBuffer handle, uint32_t count, const VkEvent *events,
-                       VkPipelineStageFlags earlier_stages, VkPipelineStageFlags later_stages, uint32_t memory_count,
-                       const VkMemoryBarrier *memory, uint32_t buffer_count, const VkBufferMemoryBarrier *buffers,
+                       VkPipelineStageFlags earlier_stages, VkPipelineStageFlags later_stages,
+                       TSR_UNUSED uint32_t memory_count, TSR_UNUSED const VkMemoryBarrier *memory,
+                       TSR_UNUSED uint32_t buffer_count, TSR_UNUSED const VkBufferMemoryBarrier *buffers,
                        uint32_t image_count, const VkImageMemoryBarrier *images)
 {
     for (uint32_t i = 0; i < count; i++)
         record_wait(handle, events[i]);
-    tsr_CmdPipelineBarrier(handle, earlier_stages, later_stages, 0, memory_count, memory, buffer_count, buffers,
-                           image_count, images);
-    rename_barrier(handle);
+    record_first_version(handle, "vkCmdWaitEvents", earlier_stages, later_stages, 0, image_count, images);
 }
 
 void tsr_CmdWaitEvents2(VkCommandBuffer handle, uint32_t count, const VkEvent *events, const VkDependencyInfo *infos)
 {
     for (uint32_t i = 0; i < count; i++) {
         record_wait(handle, events[i]);
-        tsr_CmdPipelineBarrier2(handle, &infos[i]);
-        rename_barrier(handle);
+        record_dependency(handle, "vkCmdWaitEvents", &infos[i]);
     }
 }

@@ -8,7 +8,6 @@
 
 /* For the estimate of a command buffer's work. */
 #define GROUP_COST 4096
-#define INDIRECT_COST (UINT64_C(1) << 30)
 
 struct dispatch {
     uint32_t base_group[3], group_count[3];
@@ -62,5 +61,5 @@ void tsr_CmdDispatchIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSi
 {
     struct dispatch dispatch = {.indirect = tsr_buffer_from_handle(buffer)->data + offset};
     TSR_RECORD_VALUE(handle, execute_dispatch, dispatch);
-    tsr_record_cost(handle, INDIRECT_COST);
+    tsr_record_cost(handle, TSR_INDIRECT_COST);
 }

@@ -7,10 +7,9 @@
 
 /* For the estimate of a command buffer's work. */
 #define VERTEX_COST 64
-#define INDIRECT_COST (UINT64_C(1) << 30)
 
 struct draw {
-    uint32_t count, instance_count, first, first_instance;
+    uint32_t count, instance_count, first, first_instance; /* `count` and `first` are of vertices or of indices */
     int32_t vertex_offset;
     uint32_t draw_index;
     bool is_indexed, is_indirect;
@@ -67,13 +66,13 @@ static void record_draw(VkCommandBuffer handle, struct draw draw)
 void tsr_CmdDraw(VkCommandBuffer handle, uint32_t count, uint32_t instance_count, uint32_t first,
                  uint32_t first_instance)
 {
-    record_draw(handle, (struct draw){count, instance_count, first, first_instance, 0, 0, false, false});
+    record_draw(handle, (struct draw){count, instance_count, first, .first_instance = first_instance});
 }
 
 void tsr_CmdDrawIndexed(VkCommandBuffer handle, uint32_t count, uint32_t instance_count, uint32_t first,
                         int32_t vertex_offset, uint32_t first_instance)
 {
-    record_draw(handle, (struct draw){count, instance_count, first, first_instance, vertex_offset, 0, true, false});
+    record_draw(handle, (struct draw){count, instance_count, first, first_instance, vertex_offset, .is_indexed = true});
 }
 
 void tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t count, const VkMultiDrawInfoEXT *infos,
@@ -82,8 +81,8 @@ void tsr_CmdDrawMultiEXT(VkCommandBuffer handle, uint32_t count, const VkMultiDr
     for (uint32_t i = 0; i < count; i++) {
         VkMultiDrawInfoEXT info;
         memcpy(&info, (const char *)infos + (size_t)i * stride, sizeof info);
-        record_draw(handle, (struct draw){info.vertexCount, instance_count, info.firstVertex, first_instance, 0, i,
-                                          false, false});
+        record_draw(handle,
+                    (struct draw){info.vertexCount, instance_count, info.firstVertex, first_instance, .draw_index = i});
     }
 }
 
@@ -95,7 +94,7 @@ void tsr_CmdDrawMultiIndexedEXT(VkCommandBuffer handle, uint32_t count, const Vk
         const VkMultiDrawIndexedInfoEXT *info = (const void *)((const char *)infos + (size_t)i * stride);
         int32_t vertex_offset = shared_vertex_offset ? *shared_vertex_offset : info->vertexOffset;
         record_draw(handle, (struct draw){info->indexCount, instance_count, info->firstIndex, first_instance,
-                                          vertex_offset, i, true, false});
+                                          vertex_offset, .draw_index = i, .is_indexed = true});
     }
 }
 
@@ -107,17 +106,17 @@ struct indirect_draw {
     bool is_indexed;
 };
 
-static struct draw read_indirect_draw(const uint8_t *bytes, bool is_indexed, uint32_t draw_index)
+static struct draw read_indirect_draw(const uint8_t *bytes, bool is_indexed)
 {
     if (is_indexed) {
         VkDrawIndexedIndirectCommand c;
         memcpy(&c, bytes, sizeof c);
-        return (struct draw){c.indexCount,   c.instanceCount, c.firstIndex, c.firstInstance,
-                             c.vertexOffset, draw_index,      true,         true};
+        return (struct draw){c.indexCount,    c.instanceCount, c.firstIndex,
+                             c.firstInstance, c.vertexOffset,  .is_indexed = true};
     }
     VkDrawIndirectCommand c;
     memcpy(&c, bytes, sizeof c);
-    return (struct draw){c.vertexCount, c.instanceCount, c.firstVertex, c.firstInstance, 0, draw_index, false, true};
+    return (struct draw){c.vertexCount, c.instanceCount, c.firstVertex, .first_instance = c.firstInstance};
 }
 
 static VkResult execute_indirect_draw(struct tsr_executor *executor, const void *arguments)
@@ -134,7 +133,9 @@ static VkResult execute_indirect_draw(struct tsr_executor *executor, const void 
         uint64_t offset = (uint64_t)i * indirect->stride;
         if (offset + command_size > indirect->size)
             break;
-        struct draw draw = read_indirect_draw(indirect->commands + offset, indirect->is_indexed, i);
+        struct draw draw = read_indirect_draw(indirect->commands + offset, indirect->is_indexed);
+        draw.draw_index = i;
+        draw.is_indirect = true;
         result = execute_draw(executor, &draw);
     }
     return result;
@@ -147,7 +148,7 @@ static void record_indirect_draw(VkCommandBuffer handle, VkBuffer buffer_handle,
     indirect.commands = buffer->data + offset;
     indirect.size = tsr_buffer_range(buffer, offset, VK_WHOLE_SIZE);
     TSR_RECORD_VALUE(handle, execute_indirect_draw, indirect);
-    tsr_record_cost(handle, INDIRECT_COST);
+    tsr_record_cost(handle, TSR_INDIRECT_COST);
 }
 
 void tsr_CmdDrawIndirect(VkCommandBuffer handle, VkBuffer buffer, VkDeviceSize offset, uint32_t count, uint32_t stride)

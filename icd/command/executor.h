@@ -9,6 +9,7 @@
 struct tsr_pipeline;
 struct tsr_query;
 
+/* The parts of the last draw that commands have changed since. */
 enum tsr_dirty {
     TSR_DIRTY_STATE = 1,
     TSR_DIRTY_VERTEX_BUFFERS = 2,
@@ -45,6 +46,7 @@ struct tsr_bound_state {
     bool condition_fails; /* which discards draws, dispatches, attachment clears and the start of a custom resolve */
 };
 
+/* A command that waits for the end of the pass. */
 struct tsr_deferred_command {
     tsr_command_function *execute;
     const void *arguments;

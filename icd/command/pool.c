@@ -17,9 +17,7 @@ VkResult tsr_CreateCommandPool(VkDevice device_handle, TSR_UNUSED const VkComman
     struct tsr_command_pool *pool = tsr_object_create(device, allocator, sizeof *pool, VK_OBJECT_TYPE_COMMAND_POOL);
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (allocator)
-        pool->allocator_copy = *allocator;
-    pool->allocator = allocator ? &pool->allocator_copy : device->allocator;
+    pool->allocator = tsr_keep_allocator(&pool->allocator_copy, allocator, device->allocator);
     *handle = tsr_command_pool_to_handle(pool);
     return VK_SUCCESS;
 }

@@ -1,4 +1,4 @@
-/* VkCommandPool and VkCommandBuffer. A command only keeps its arguments: all state lives in the executor, so secondary
+/* VkCommandBuffer. A command only keeps its arguments: all state lives in the executor, so secondary
  * buffers, resumed passes and descriptors updated after binding need no special handling. */
 #pragma once
 
@@ -9,6 +9,7 @@
 
 enum tsr_bind_point { TSR_BIND_GRAPHICS, TSR_BIND_COMPUTE, TSR_BIND_POINT_COUNT };
 
+/* A link in a command buffer's list. */
 struct tsr_command {
     tsr_command_function *execute;
     struct tsr_command *next;

@@ -5,6 +5,7 @@
 #include "icd/pass/lower.h"
 #include "rasterizer/draw.h"
 
+/* What a draw touches. */
 struct tsr_draw_effects {
     tsr_plane_set written; /* as attachments */
     tsr_plane_set reached; /* through descriptors */
@@ -23,6 +24,7 @@ struct tsr_hazards {
 tsr_plane_set tsr_planes_reached(const struct tsr_lowered_pass *pass, const struct tsr_shader_info *shader,
                                  const struct tsr_binding *bindings);
 
+/* Notes the clears at the start of a subpass. */
 void tsr_hazards_add_load_ops(struct tsr_hazards *hazards, const struct tsr_lowered_pass *pass, uint32_t subpass);
 
 /* Each notes an event, and says whether the pass must spill before it. */

@@ -23,6 +23,7 @@ struct tsr_plane_origin {
     bool is_implicit; /* the multisampled stand-in of a single-sampled attachment, in tile memory only */
 };
 
+/* What the executor needs of a subpass beyond the plan. */
 struct tsr_lowered_subpass {
     uint32_t (*input_planes)[TSR_ASPECT_COUNT]; /* for each input of the description */
     tsr_plane_set cleared, resolved;            /* at its start, and at its end */
@@ -37,6 +38,7 @@ struct tsr_pass_instance {
     uint32_t layers;
 };
 
+/* A plan, and its ties to the API's objects. */
 struct tsr_lowered_pass {
     struct tsr_plan plan;
     const struct tsr_pass_description *description;

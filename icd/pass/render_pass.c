@@ -266,9 +266,7 @@ VkResult tsr_create_render_pass(struct tsr_device *device, const VkRenderPassCre
     struct tsr_render_pass *pass = tsr_object_create(device, allocator, sizeof *pass, VK_OBJECT_TYPE_RENDER_PASS);
     if (!pass)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (allocator)
-        pass->allocator = *allocator;
-    pass->arena.allocator = allocator ? &pass->allocator : device->allocator;
+    pass->arena.allocator = tsr_keep_allocator(&pass->allocator_copy, allocator, device->allocator);
     if (!describe_pass(pass, info)) {
         tsr_DestroyRenderPass(tsr_device_to_handle(device), tsr_render_pass_to_handle(pass), allocator);
         return tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a render pass");

@@ -8,6 +8,7 @@
 /* A colour attachment has only a TSR_MAIN_ASPECT; for the others that is depth. */
 enum tsr_aspect_index { TSR_MAIN_ASPECT, TSR_STENCIL_ASPECT, TSR_ASPECT_COUNT };
 
+/* What happens to one aspect at its first and its last use. */
 struct tsr_aspect_ops {
     VkAttachmentLoadOp load;
     VkAttachmentStoreOp store;
@@ -33,6 +34,7 @@ struct tsr_reference {
 /* A subpass has an output for each colour, then these two. */
 enum { TSR_DEPTH_OUTPUT = TSR_MAX_COLORS, TSR_STENCIL_OUTPUT, TSR_OUTPUT_COUNT };
 
+/* A place that draws write, and where the end of the subpass resolves it to. */
 struct tsr_output {
     struct tsr_reference target, resolve;
     VkResolveModeFlagBits resolve_mode; /* also of the implicit resolve to a single-sampled target */
@@ -42,6 +44,7 @@ struct tsr_input {
     struct tsr_reference aspects[TSR_ASPECT_COUNT];
 };
 
+/* The width of tsr_subpass_description.predecessors. */
 #define TSR_MAX_DEPENDENT_SUBPASSES 64
 
 struct tsr_subpass_description {
@@ -58,6 +61,7 @@ struct tsr_subpass_description {
     VkSubpassMergeStatusEXT merge;
 };
 
+/* A pass without its images. */
 struct tsr_pass_description {
     bool is_dynamic;
     uint32_t attachment_count, subpass_count;
@@ -68,7 +72,7 @@ struct tsr_pass_description {
 struct tsr_render_pass {
     struct tsr_object base;
     struct tsr_pass_description description;
-    VkAllocationCallbacks allocator;
+    VkAllocationCallbacks allocator_copy;
     struct tsr_arena arena;
 };
 
@@ -104,4 +108,5 @@ void tsr_subpass_description_init(struct tsr_subpass_description *subpass);
 /* Whether a dependency only orders accesses to the same pixel of the same view, which one tile visit does anyway. */
 bool tsr_dependency_is_local(VkDependencyFlags flags, VkPipelineStageFlags2 later_stages, bool multiview);
 
+/* Whether a subpass that has the aspect in this layout may not write it. */
 bool tsr_layout_is_read_only(VkImageLayout layout, enum tsr_aspect_index aspect);

@@ -36,4 +36,5 @@ struct tsr_pipeline_build {
 VkResult tsr_pipeline_add_stage(struct tsr_pipeline_build *build, const VkPipelineShaderStageCreateInfo *stage,
                                 uint32_t index, uint32_t place);
 
+/* Fills build->pipeline, which the caller destroys after a failure. */
 VkResult tsr_build_graphics_pipeline(struct tsr_pipeline_build *build, const VkGraphicsPipelineCreateInfo *info);

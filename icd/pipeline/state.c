@@ -2,6 +2,7 @@
 
 #define MAX_FIELDS 3
 
+/* Whether compiled code reads a group as data or is specialised for it. */
 enum effect { DATA, CODE };
 
 struct group {

@@ -5,6 +5,7 @@
 #include "icd/pass/attachment_map.h"
 #include "rasterizer/draw.h"
 
+/* All that a pipeline or a vkCmdSet command can set. */
 struct tsr_draw_state {
     struct tsr_graphics_state graphics; /* its `colors` are made by tsr_draw_state_finish */
     uint32_t strides[TSR_MAX_LOCATIONS];
@@ -16,6 +17,7 @@ struct tsr_draw_state {
     bool clip_follows_clamp; /* depth clipping was not given, so it is on where clamping is off */
 };
 
+/* Some bytes of a tsr_draw_state. */
 struct tsr_state_field {
     uint16_t offset, size;
 };
@@ -24,6 +26,7 @@ struct tsr_state_field {
     {                                                                                          \
         offsetof(struct tsr_draw_state, field), sizeof(((struct tsr_draw_state *)NULL)->field) \
     }
+/* The ops come first in a VkStencilOpState, and make a group without its masks and reference. */
 #define TSR_STENCIL_OPS_SIZE offsetof(VkStencilOpState, compareMask)
 
 enum tsr_pipeline_part {
@@ -43,6 +46,7 @@ tsr_state_groups tsr_state_groups_of_parts(uint32_t parts);
 /* Whether compiled code depends on one of these. */
 bool tsr_state_groups_change_code(tsr_state_groups groups);
 
+/* Copies the fields of those groups, and no others. */
 void tsr_draw_state_copy(struct tsr_draw_state *target, const struct tsr_draw_state *source, tsr_state_groups groups);
 
 /* Completes `graphics`. Tests and writes are off for the outputs that have no bit in `outputs`. */

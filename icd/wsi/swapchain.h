@@ -8,6 +8,7 @@
 
 #define TSR_MAX_SWAPCHAIN_IMAGES 16
 
+/* An image starts with nobody, and then goes round the others in this order. */
 enum tsr_image_owner { TSR_OWNER_NOBODY, TSR_OWNER_APPLICATION, TSR_OWNER_QUEUE, TSR_OWNER_SERVER };
 
 struct tsr_swapchain_image {
