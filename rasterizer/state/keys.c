@@ -104,8 +104,8 @@ static void derive_fragment(const struct tsr_graphics_state *state, const struct
     key->inputs_per_sample = state->samples > 1 && state->sample_shading &&
                              (state->min_sample_shading * (float)state->samples > 1 || info->fragment.per_sample);
     key->per_sample = key->inputs_per_sample || (state->samples > 1 && info->fragment.per_sample);
-    key->alpha_to_coverage = state->alpha_to_coverage;
-    key->alpha_to_one = state->alpha_to_one;
+    key->alpha_to_coverage = state->alpha_to_coverage && !info->fragment.has_integer_color;
+    key->alpha_to_one = state->alpha_to_one && !info->fragment.has_integer_color;
     for (uint32_t i = 0; i < info->fragment.input_attachment_count; i++) {
         key->formats[TSR_TARGET_INPUT + i] = formats->inputs[i].format;
         key->input_samples[i] = formats->inputs[i].format ? (uint8_t)formats->inputs[i].samples : 0;

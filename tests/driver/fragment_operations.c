@@ -248,6 +248,19 @@ static void alpha_covers_its_share_of_the_samples(void **state)
     }
 }
 
+static void an_integer_alpha_leaves_coverage_alone(void **state)
+{
+    struct scene scene;
+    init_scene(&scene, *state, VK_FORMAT_R8G8B8A8_UINT);
+    gpu_clear(*state, scene.image, (VkClearValue){0});
+    scene.state.multisample.alphaToCoverageEnable = scene.state.multisample.alphaToOneEnable = true;
+    struct paint paint = clockwise_cover;
+    paint.color = (VkClearColorValue){.uint32 = {1, 2, 3, 0}};
+    draw(&scene, &paint);
+    gpu_expect_all(*state, scene.image, (struct gpu_subresource){0}, paint.color);
+    gpu_release(*state);
+}
+
 static void a_computed_nan_is_canonical_at_a_remapped_location(void **state)
 {
     static const uint32_t nans[] = {0xffc00000, 0xffffffff, 0x7f800001, 0x7fc12345};
@@ -288,7 +301,9 @@ int main(void)
         cmocka_unit_test(depth_bias_counts_steps_of_the_format_up_to_its_clamp),
         cmocka_unit_test(alpha_covers_its_share_of_the_samples),
     };
+    /* An old validation layer also finds no alpha in an array of outputs. */
     const struct CMUnitTest newest[] = {
+        cmocka_unit_test(an_integer_alpha_leaves_coverage_alone),
         cmocka_unit_test(a_computed_nan_is_canonical_at_a_remapped_location),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown) +
