@@ -27,6 +27,7 @@ void tsr_bins_empty(struct tsr_bins *bins)
     bins->spare_chunks = bins->spare_chunks_end = NULL;
     bins->allocated = 0;
     bins->marker_number = 0;
+    bins->last_layer = 0;
     bins->out_of_memory = false;
 }
 

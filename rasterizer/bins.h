@@ -73,6 +73,7 @@ struct tsr_bins {
     /* A bin gets the current marker with its next entry. */
     struct tsr_marker marker;
     uint64_t marker_number;
+    uint32_t last_layer; /* the highest in any marker */
     struct tsr_arena arena;
     char *spare_chunks, *spare_chunks_end;
     size_t allocated; /* bytes that count against the budget */
@@ -90,6 +91,7 @@ static inline void tsr_bins_set_marker(struct tsr_bins *bins, struct tsr_marker 
 {
     bins->marker = marker;
     bins->marker_number++;
+    bins->last_layer = TSR_MAX(bins->last_layer, marker.layer);
 }
 
 static inline bool tsr_entry_ends_chunk(const union tsr_entry *entry)

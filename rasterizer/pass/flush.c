@@ -73,6 +73,17 @@ static uint64_t moved_bytes(const struct tsr_tile_layout *layout)
     return TSR_MAX(bytes, 1);
 }
 
+/* Without attachments, a pass can afford to name thousands of layers. Those beyond its draws have nothing to do. */
+static uint32_t layers_to_visit(const struct tsr_pass *pass)
+{
+    if (pass->layout.plan->plane_count)
+        return pass->layout.layer_count;
+    uint32_t last_layer = 0;
+    for (uint32_t i = 0; i < pass->worker_count; i++)
+        last_layer = TSR_MAX(last_layer, pass->workers[i].geometry.bins.last_layer);
+    return TSR_MIN(last_layer + 1, pass->layout.layer_count);
+}
+
 static void visit_tiles(struct round *round, uint64_t stamps)
 {
     struct tsr_pass *pass = round->pass;
@@ -82,16 +93,17 @@ static void visit_tiles(struct round *round, uint64_t stamps)
         pass->result = tsr_tile_layout_prepare(layout, pass->commands.first, stamps * TSR_LANES);
     if (pass->result != VK_SUCCESS || !layout->grid.count)
         return;
+    const uint32_t layers = layers_to_visit(pass);
     uint64_t row_bytes = moved_bytes(layout) * (uint64_t)(area.x1 - area.x0), height = (uint64_t)(area.y1 - area.y0);
-    bool is_shared = stamps >= SHARED_STAMPS || row_bytes * height * layout->layer_count >= SHARED_BYTES;
+    bool is_shared = stamps >= SHARED_STAMPS || row_bytes * height * layers >= SHARED_BYTES;
     struct tsr_pool *pool = is_shared ? pass->renderer->pool : NULL;
     if (pass->commands.first || pass->tile_steps || !tsr_plan_needs_no_tiles(layout->plan)) {
-        tsr_pool_run(pool, layout->grid.count * layout->layer_count, visit_tile, round);
+        tsr_pool_run(pool, layout->grid.count * layers, visit_tile, round);
         return;
     }
     round->band_height = (uint32_t)tsr_divide_up(BAND_BYTES, row_bytes);
     round->band_count = (uint32_t)tsr_divide_up(height, round->band_height);
-    tsr_pool_run(pool, round->band_count * layout->layer_count, visit_band, round);
+    tsr_pool_run(pool, round->band_count * layers, visit_band, round);
 }
 
 static void allow_spill(struct tsr_pass *pass)

@@ -3,6 +3,7 @@
 
 #include "tests/shaders/constant_red.frag.h"
 #include "tests/shaders/given_position.vert.h"
+#include "tests/shaders/instance_layer.vert.h"
 #include "tests/support/random.h"
 
 #include <float.h>
@@ -142,24 +143,37 @@ static void the_largest_framebuffer(void **state)
                    &(VkImageCopy){layer, {rect.offset.x, rect.offset.y, 0}, layer, {0}, {64, 64, 1}});
     gpu_barrier(gpu);
     gpu_expect(gpu, corner, first, (VkRect2D){{61, 62}, {3, 2}}, &green, &black);
+    gpu_release(gpu);
+}
 
-    /* With no attachment to pay for, every layer can be there too. */
+static void the_largest_framebuffer_without_attachments_has_every_layer(void **state)
+{
+    struct gpu *gpu = *state;
+    VkPhysicalDeviceProperties properties;
+    vkGetPhysicalDeviceProperties(gpu->physical_device, &properties);
+    const uint32_t width = properties.limits.maxFramebufferWidth, height = properties.limits.maxFramebufferHeight;
+    const VkRect2D rect = {{(int32_t)width - 64, (int32_t)height - 64}, {64, 64}};
     VkQueryPool queries;
     const VkQueryPoolCreateInfo query_info = {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, .queryCount = 1};
     assert_vk(vkCreateQueryPool(gpu->device, &query_info, NULL, &queries));
     gpu_own(gpu, VK_OBJECT_TYPE_QUERY_POOL, queries);
     vkResetQueryPool(gpu->device, queries, 0, 1);
-    pass = gpu_pass(
+    struct gpu_pass *pass = gpu_pass(
         gpu, &(struct gpu_pass_info){.extent = {width, height}, .layers = properties.limits.maxFramebufferLayers});
     gpu_begin(gpu, pass);
     vkCmdBeginQuery(gpu->commands, queries, 0, VK_QUERY_CONTROL_PRECISE_BIT);
-    gpu_paint(gpu, pass, (struct gpu_paint){.rect = rect});
+    struct gpu_graphics_state graphics;
+    gpu_graphics_defaults(&graphics, pass);
+    graphics.vertex = GPU_SHADER(instance_layer_vert);
+    gpu_bind(gpu, gpu_graphics(gpu, &graphics), NULL, 0);
+    vkCmdSetScissor(gpu->commands, 0, 1, &rect);
+    vkCmdDraw(gpu->commands, 3, 3, 0, 4); /* layers 4 to 6 */
     vkCmdEndQuery(gpu->commands, queries, 0);
     gpu_end(gpu, pass);
     gpu_submit(gpu);
     uint32_t samples;
     assert_vk(vkGetQueryPoolResults(gpu->device, queries, 0, 1, sizeof samples, &samples, sizeof samples, 0));
-    assert_int_equal(samples, 64 * 64);
+    assert_int_equal(samples, 3 * 64 * 64);
     gpu_release(gpu);
 }
 
@@ -214,6 +228,7 @@ int main(void)
         cmocka_unit_test(a_huge_triangle_covers_everything),
         cmocka_unit_test(empty_areas_change_nothing),
         cmocka_unit_test(the_largest_framebuffer),
+        cmocka_unit_test(the_largest_framebuffer_without_attachments_has_every_layer),
         cmocka_unit_test(vertices_are_fetched_from_beyond_two_gibibytes),
     };
     return cmocka_run_group_tests(tests, open_without_validation, gpu_teardown);
