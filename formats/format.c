@@ -69,11 +69,12 @@
 
 /* YCbCr components lie at the top of words of `word` bits. */
 #define WORD_AT(index, bits, word) (((index) + 1) * (word) - (bits))
-#define INTERLEAVED(id, bits, word, packed, g0, b, g1, r)                                                           \
-    {                                                                                                               \
-        ONE_SURFACE(id, COLOR, (word) / 2, 2, 1),                                                                   \
-            .layout = TSR_LAYOUT_422, .packed_bits = (packed), .second_g_offset = WORD_AT(g1, bits, word),          \
-            FIELDS(WORD_AT(r, bits, word), bits, WORD_AT(g0, bits, word), bits, WORD_AT(b, bits, word), bits, 0, 0) \
+/* `g`, `b` and `r` count words. */
+#define INTERLEAVED(id, bits, word, packed, g, b, r)                                                               \
+    {                                                                                                              \
+        ONE_SURFACE(id, COLOR, (word) / 2, 2, 1),                                                                  \
+            .layout = TSR_LAYOUT_422, .packed_bits = (packed),                                                     \
+            FIELDS(WORD_AT(r, bits, word), bits, WORD_AT(g, bits, word), bits, WORD_AT(b, bits, word), bits, 0, 0) \
     }
 #define PLANAR(id, bits, word, count, ...)                                                                            \
     {                                                                                                                 \
@@ -85,14 +86,14 @@
     PLANAR(id, bits, word, 3, {VK_FORMAT_##one}, {VK_FORMAT_##one, x, y}, {VK_FORMAT_##one, x, y})
 #define TWO_PLANES(id, bits, word, one, two, x, y) PLANAR(id, bits, word, 2, {VK_FORMAT_##one}, {VK_FORMAT_##two, x, y})
 /* `n` is the components' size as names spell it; `one` and `two` are the formats of planes with that many. */
-#define YCBCR(n, suffix_3, suffix_4, bits, word, packed, one, two)                                 \
-    INTERLEAVED(G##n##B##n##G##n##R##n##_422_UNORM##suffix_4, bits, word, packed, 0, 1, 2, 3),     \
-        INTERLEAVED(B##n##G##n##R##n##G##n##_422_UNORM##suffix_4, bits, word, packed, 1, 0, 3, 2), \
-        THREE_PLANES(G##n##_B##n##_R##n##_3PLANE_420_UNORM##suffix_3, bits, word, one, 1, 1),      \
-        TWO_PLANES(G##n##_B##n##R##n##_2PLANE_420_UNORM##suffix_3, bits, word, one, two, 1, 1),    \
-        THREE_PLANES(G##n##_B##n##_R##n##_3PLANE_422_UNORM##suffix_3, bits, word, one, 1, 0),      \
-        TWO_PLANES(G##n##_B##n##R##n##_2PLANE_422_UNORM##suffix_3, bits, word, one, two, 1, 0),    \
-        THREE_PLANES(G##n##_B##n##_R##n##_3PLANE_444_UNORM##suffix_3, bits, word, one, 0, 0),      \
+#define YCBCR(n, suffix_3, suffix_4, bits, word, packed, one, two)                              \
+    INTERLEAVED(G##n##B##n##G##n##R##n##_422_UNORM##suffix_4, bits, word, packed, 0, 1, 3),     \
+        INTERLEAVED(B##n##G##n##R##n##G##n##_422_UNORM##suffix_4, bits, word, packed, 1, 0, 2), \
+        THREE_PLANES(G##n##_B##n##_R##n##_3PLANE_420_UNORM##suffix_3, bits, word, one, 1, 1),   \
+        TWO_PLANES(G##n##_B##n##R##n##_2PLANE_420_UNORM##suffix_3, bits, word, one, two, 1, 1), \
+        THREE_PLANES(G##n##_B##n##_R##n##_3PLANE_422_UNORM##suffix_3, bits, word, one, 1, 0),   \
+        TWO_PLANES(G##n##_B##n##R##n##_2PLANE_422_UNORM##suffix_3, bits, word, one, two, 1, 0), \
+        THREE_PLANES(G##n##_B##n##_R##n##_3PLANE_444_UNORM##suffix_3, bits, word, one, 0, 0),   \
         TWO_PLANES(G##n##_B##n##R##n##_2PLANE_444_UNORM##suffix_3, bits, word, one, two, 0, 0)
 #define PADDED_YCBCR(n, bits)                                                                                      \
     COLOR(R##n##_UNORM_PACK16, UNORM, 2, 16, FIELDS(16 - (bits), bits, 0, 0, 0, 0, 0, 0)),                         \

@@ -56,7 +56,6 @@ struct tsr_format {
      * components count as 8 bits. In a 422 block G is the left texel's, and a planar one's offset is within its plane.
      */
     struct tsr_component components[4];
-    uint8_t second_g_offset;    /* 422 blocks: the right texel's G */
     VkImageAspectFlags aspects; /* colour, or depth and stencil; never the plane bits */
     /* The surfaces of one level: one for most formats, depth then stencil, or the planes. */
     uint8_t plane_count;

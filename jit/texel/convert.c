@@ -201,8 +201,7 @@ static tsr_value pack_shared_exponent(struct tsr_builder *b, const tsr_value rgb
 static const struct tsr_format *convertible(struct tsr_builder *b, VkFormat format)
 {
     const struct tsr_format *description = tsr_format_of(format);
-    if (description && description->components[0].bits <= 32 &&
-        (description->layout <= TSR_LAYOUT_SHARED_EXPONENT || description->layout == TSR_LAYOUT_422))
+    if (description && description->components[0].bits <= 32 && description->layout <= TSR_LAYOUT_SHARED_EXPONENT)
         return description;
     tsr_builder_fail(b, "texels of format %d cannot be converted", format);
     return tsr_format_of(VK_FORMAT_R8_UNORM);
