@@ -25,6 +25,7 @@ void gpu_open(void)
         NULL, &instance));
     uint32_t count = 1;
     CHECK(vkEnumeratePhysicalDevices(instance, &count, &gpu.physical_device));
+    gpu_check(count ? VK_SUCCESS : VK_ERROR_INITIALIZATION_FAILED, "the search for a device");
     VkDeviceQueueCreateInfo queue = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
         .queueCount = 1,

@@ -47,7 +47,7 @@ void gpu_submit_and_wait(void);
 struct buffer create_buffer(VkDeviceSize size, VkBufferUsageFlags usage);
 struct image create_image(VkFormat format, VkExtent2D size, VkSampleCountFlagBits samples, VkImageUsageFlags usage);
 
-/* One binding for each element of images, or else of buffers. */
+/* One binding for each element of images, or else of buffers; at most four. */
 struct descriptor_set create_set(VkDescriptorType type, uint32_t count, const VkDescriptorImageInfo *images,
                                  const VkDescriptorBufferInfo *buffers);
 

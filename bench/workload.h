@@ -1,3 +1,4 @@
+/* The benchmark's workloads, and the scenes that they draw. */
 #pragma once
 
 #include "bench/pass.h"

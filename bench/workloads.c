@@ -217,7 +217,7 @@ static void prepare_small_pass(struct scene *scene, const struct workload *workl
     scene->draw = draw_one_sprite;
 }
 
-/* The rows below `filled_rows` stay undefined. */
+/* The rows from `filled_rows` on stay undefined. */
 static VkDescriptorImageInfo create_texture(uint32_t filled_rows)
 {
     struct buffer texels =
