@@ -1,5 +1,6 @@
 #include "base/pool.h"
 
+#include "base/cpu.h"
 #include "base/reserve.h"
 #include "base/thread.h"
 #include "base/util.h"
@@ -8,9 +9,6 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
-
-/* Round to nearest, denormals kept, exceptions masked. */
-#define RENDERING_FLOAT_MODE 0x1f80
 
 /* The phases of a frame follow each other faster than a sleeping thread wakes, so threads look for a moment first. */
 #define SPIN_NANOSECONDS 60000
@@ -35,18 +33,6 @@ struct tsr_pool {
     struct worker workers[];
 };
 
-uint32_t tsr_float_mode_enter(void)
-{
-    uint32_t saved = _mm_getcsr();
-    _mm_setcsr(RENDERING_FLOAT_MODE);
-    return saved;
-}
-
-void tsr_float_mode_leave(uint32_t saved)
-{
-    _mm_setcsr(saved);
-}
-
 static int64_t now_in_nanoseconds(void)
 {
     struct timespec now;
@@ -54,8 +40,11 @@ static int64_t now_in_nanoseconds(void)
     return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
 }
 
-static void spin_briefly_until(const atomic_uint *word, uint32_t value, bool equal)
+enum relation { DIFFERS_FROM, EQUALS };
+
+static void spin_briefly_until(const atomic_uint *word, enum relation relation, uint32_t value)
 {
+    bool equal = relation == EQUALS;
     int64_t deadline = now_in_nanoseconds() + SPIN_NANOSECONDS;
     while ((atomic_load_explicit(word, memory_order_relaxed) == value) != equal && now_in_nanoseconds() < deadline)
         _mm_pause();
@@ -97,7 +86,7 @@ static void *work(void *argument)
         if (--pool->busy_workers == 0)
             pthread_cond_signal(&pool->work_done);
         pthread_mutex_unlock(&pool->mutex);
-        spin_briefly_until(&pool->run_number, seen, false);
+        spin_briefly_until(&pool->run_number, DIFFERS_FROM, seen);
     }
 }
 
@@ -165,7 +154,7 @@ void tsr_pool_run(struct tsr_pool *pool, uint32_t item_count, tsr_task *task, vo
 
     run_items(pool, task, 0);
 
-    spin_briefly_until(&pool->busy_workers, 0, true);
+    spin_briefly_until(&pool->busy_workers, EQUALS, 0);
     pthread_mutex_lock(&pool->mutex);
     pool->task = NULL;
     while (pool->busy_workers)

@@ -1,4 +1,4 @@
-/* The worker threads of one device. */
+/* The worker threads of one device. They are always in the float mode of base/cpu.h. */
 #pragma once
 
 #include <stdint.h>
@@ -10,12 +10,9 @@ struct tsr_pool *tsr_pool_create(uint32_t worker_count);
 void tsr_pool_destroy(struct tsr_pool *pool);
 uint32_t tsr_pool_worker_count(const struct tsr_pool *pool);
 
+/* `worker` is below the pool's count, and no two threads have the same at once. */
 typedef void tsr_task(void *context, uint32_t item, uint32_t worker);
 
 /* Runs `task` for each item below `item_count` and returns when all are done. Items start in rising order. One thread
  * at a time may call it. With one item, or a NULL pool, everything runs on the caller. */
 void tsr_pool_run(struct tsr_pool *pool, uint32_t item_count, tsr_task *task, void *context);
-
-/* Sets the float mode that all rendering assumes, and returns the mode to restore. Workers are always in it. */
-uint32_t tsr_float_mode_enter(void);
-void tsr_float_mode_leave(uint32_t saved);

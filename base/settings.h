@@ -1,13 +1,16 @@
 /* The TESSERA_* environment variables. */
 #pragma once
 
+#include "base/cpu.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+#define TSR_SETTING_PREFIX "TESSERA_"
 #define TSR_SETTING_TEXT_SIZE 4096
+#define TSR_MAX_THREADS 256
 
-enum tsr_cpu_level { TSR_CPU_V2 = 2, TSR_CPU_V3, TSR_CPU_V4 };
 enum tsr_tier_mode { TSR_TIER_AUTO, TSR_TIER_QUICK, TSR_TIER_OPTIMIZED };
 enum tsr_undefined_mode { TSR_UNDEFINED_DISCARD, TSR_UNDEFINED_POISON, TSR_UNDEFINED_KEEP };
 enum tsr_check_mode { TSR_CHECK_OFF, TSR_CHECK_WARN, TSR_CHECK_ABORT };
@@ -39,6 +42,9 @@ static inline bool tsr_settings_find_faults(const struct tsr_settings *settings)
 {
     return settings->check != TSR_CHECK_OFF || settings->capture_folder[0];
 }
+
+/* What holds on this machine when no variable is set. */
+void tsr_settings_init(struct tsr_settings *settings);
 
 /* Reads the environment. A bad value or an unknown name gets one line, and the default holds. */
 void tsr_settings_read(struct tsr_settings *settings);

@@ -3,10 +3,6 @@
 
 #include <pthread.h>
 #include <stdbool.h>
-#include <stdint.h>
 
 /* The thread gets `name` (at most 15 bytes), a stack large enough for any shader, and none of the process's signals. */
 bool tsr_thread_start(pthread_t *thread, const char *name, void *(*function)(void *), void *argument);
-
-/* The CPUs that affinity and the cgroup quota allow; at least 1. */
-uint32_t tsr_usable_cpu_count(void);

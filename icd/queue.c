@@ -1,5 +1,6 @@
 #include "icd/queue.h"
 
+#include "base/cpu.h"
 #include "base/message.h"
 #include "base/reserve.h"
 #include "base/thread.h"

@@ -1,6 +1,6 @@
 #include "icd/ycbcr_conversion.h"
 
-#include "base/pool.h"
+#include "base/cpu.h"
 #include "icd/device.h"
 #include "icd/image.h"
 #include "jit/image/ycbcr.h"

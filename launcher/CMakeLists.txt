@@ -2,7 +2,7 @@ file(RELATIVE_PATH data_dir ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DA
 
 add_executable(tessera-run tessera_run.c)
 add_dependencies(tessera-run vulkan_tessera)
-target_link_libraries(tessera-run PRIVATE tsr_headers)
+target_link_libraries(tessera-run PRIVATE tsr_base)
 target_compile_definitions(tessera-run PRIVATE
     TSR_VERSION="${PROJECT_VERSION}"
     TSR_INSTALLED_MANIFEST="${data_dir}/tessera/icd.json")

@@ -1,10 +1,11 @@
 /* LLVM's optimiser and code generator: a module in, an object file out. */
 #pragma once
 
-#include "base/settings.h"
+#include "base/cpu.h"
 
 #include <llvm-c/Error.h>
 #include <llvm-c/TargetMachine.h>
+#include <stdbool.h>
 #include <vulkan/vulkan_core.h>
 
 /* An ELF object file, on malloc. It holds no address, so it can be stored. */

@@ -1,6 +1,6 @@
 /* From a routine's source to its code: out of a cache, from the quick generator, or from LLVM. */
+#include "base/cpu.h"
 #include "base/message.h"
-#include "base/pool.h"
 #include "jit/builder.h"
 #include "jit/engine/internal.h"
 #include "jit/engine/llvm_statics.h"

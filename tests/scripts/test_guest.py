@@ -39,7 +39,7 @@ class Process(unittest.TestCase):
         for prepare, entries in (("true", True), ('head -c 1M /dev/zero >"$0/filler" 2>&-; true', False),
                                  ('mount -o remount,ro,bind "$0"', False)):
             with tempfile.TemporaryDirectory() as folder:
-                mock = f'mount -t tmpfs -o size=256k,mode=700 none "$0" && {{ {prepare}; }} && "$@" && find "$0" -type f'
+                mock = f'mount -t tmpfs -o size=256k,mode=700 none "$0" && ({prepare}) && "$@" && find "$0" -type f'
                 result = run("draw", settings={**TIERS[1], "TESSERA_CACHE": folder},
                              under=[*PRIVATE_MOUNTS, "sh", "-c", mock, folder])
                 self.assertEqual((result.stderr, "/code-" in result.stdout), ("", entries), prepare)

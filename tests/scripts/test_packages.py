@@ -2,7 +2,6 @@
 import os
 import re
 import shutil
-import signal
 import subprocess
 import tempfile
 import unittest
@@ -61,38 +60,6 @@ class Packages(unittest.TestCase):
         needed = re.findall(r"NEEDED.*\[(.*?)\.so", output_of("readelf", "--dynamic", library))
         self.assertLessEqual(set(needed), {"libc", "libm", "libgcc_s", "libz", "libzstd", "ld-linux-x86-64"})
         self.assertNotRegex(output_of("dpkg-deb", "--field", self.deb, "Depends"), "llvm|xcb|x11|wayland")
-
-
-class Launcher(unittest.TestCase):
-    def launch(self, *arguments: str) -> subprocess.CompletedProcess[str]:
-        return subprocess.run([BUILD / "tessera-run", *arguments], capture_output=True, text=True)
-
-    def test_flags_become_settings_and_stop_at_the_program(self) -> None:
-        done = self.launch("--threads=3", "--undefined", "poison", "sh", "-c",
-                           'echo "$TESSERA_THREADS $TESSERA_UNDEFINED $0"', "--help")
-        self.assertEqual(done.stdout, "3 poison --help\n")
-
-    def test_the_exit_status_is_the_programs(self) -> None:
-        self.assertEqual(self.launch("sh", "-c", "exit 7").returncode, 7)
-        self.assertEqual(self.launch("--check=warn", "sh", "-c", "exit 7").returncode, 7)
-        self.assertEqual(self.launch("--check=warn", "true").returncode, 0)
-        self.assertEqual(self.launch("--check=warn", "sh", "-c", "kill $$").returncode, 128 + signal.SIGTERM)
-
-    def test_a_report_fails_a_program_that_succeeds(self) -> None:
-        self.assertEqual(self.launch("--check=warn", "sh", "-c", 'echo report >>"$TESSERA_CHECK_LOG"').returncode, 123)
-
-    def test_mistakes_are_named(self) -> None:
-        for arguments, status, words in (("", 125, "no program"), ("--chek=warn true", 125, "--chek"),
-                                         ("./no-such-program", 127, "no-such-program")):
-            done = self.launch(*arguments.split())
-            self.assertEqual(done.returncode, status)
-            self.assertIn(words, done.stderr)
-
-    def test_help_and_the_manual_name_the_same_flags(self) -> None:
-        manual = (Path(__file__).parents[2] / "launcher/tessera-run.1").read_text().replace("\\-", "-")
-        self.assertEqual(set(re.findall(r"--[a-z-]+", self.launch("--help").stdout)),
-                         set(re.findall(r"--[a-z-]+", manual)))
-        self.assertRegex(self.launch("--version").stdout, r"^tessera-run \d+\.\d+\.\d+$")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,14 @@ class Settings(unittest.TestCase):
     def test_no_home_folder(self) -> None:
         settings = {"TESSERA_CACHE": None, "TESSERA_TIER": "optimized", "HOME": None, "XDG_CACHE_HOME": None}
         self.assertEqual(run("draw", settings=settings).stderr, "")
+        self.assertIn("HOME names no folder", run("draw", settings={**settings, "TESSERA_CACHE": "~/cache"}).stderr)
+
+    def test_a_cache_folder_that_others_can_write_gets_one_line(self) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder).chmod(0o777)
+            result = run("draw", settings={"TESSERA_CACHE": folder, "TESSERA_TIER": "optimized"})
+            self.assertRegex(result.stderr, rf"\Atessera: .*{folder}.*other users can write.*\n\Z")
+            self.assertEqual(list(Path(folder).iterdir()), [])
 
 
 if __name__ == "__main__":
