@@ -141,14 +141,14 @@ static void report_obstacle(const struct tsr_routine *routine, LLVMValueRef obst
     LLVMDisposeMessage(text);
 }
 
-static bool uses_quick_generator(const struct tsr_routine *routine, enum tsr_tier tier)
+bool tsr_routine_uses_quick_generator(const struct tsr_routine *routine, enum tsr_tier tier)
 {
     return tier == TSR_BASELINE && routine->jit->settings.cpu >= TSR_CPU_V3;
 }
 
 static bool is_too_long_to_optimize(const struct tsr_routine *routine, LLVMValueRef function)
 {
-    return routine->jit->settings.tier == TSR_TIER_AUTO && uses_quick_generator(routine, TSR_BASELINE) &&
+    return routine->jit->settings.tier == TSR_TIER_AUTO && tsr_routine_uses_quick_generator(routine, TSR_BASELINE) &&
            tsr_function_length(function) > MAX_OPTIMIZED_LENGTH;
 }
 
@@ -171,9 +171,9 @@ static VkResult compile_quickly(const struct tsr_routine *routine, LLVMValueRef 
 
 static VkResult compile_function(const struct tsr_routine *routine, LLVMValueRef function, struct tsr_code *code)
 {
-    bool is_quick = uses_quick_generator(routine, code->tier) || is_too_long_to_optimize(routine, function);
+    bool is_quick = tsr_routine_uses_quick_generator(routine, code->tier) || is_too_long_to_optimize(routine, function);
     VkResult result = is_quick ? compile_quickly(routine, function, code) : compile_with_llvm(routine, function, code);
-    if (result == PROCESS_IS_EXITING && !is_quick && uses_quick_generator(routine, TSR_BASELINE))
+    if (result == PROCESS_IS_EXITING && !is_quick && tsr_routine_uses_quick_generator(routine, TSR_BASELINE))
         result = compile_quickly(routine, function, code);
     if (result != PROCESS_IS_EXITING)
         return result;
@@ -201,7 +201,7 @@ static VkResult emit_and_compile(const struct tsr_routine *routine, LLVMContextR
 VkResult tsr_routine_compile(const struct tsr_routine *routine, enum tsr_tier tier, struct tsr_code *code)
 {
     code->tier = tier;
-    if (!uses_quick_generator(routine, tier)) {
+    if (!tsr_routine_uses_quick_generator(routine, tier)) {
         bool may_optimize = routine->jit->settings.tier != TSR_TIER_QUICK || tier == TSR_OPTIMIZED;
         if ((may_optimize && load_stored(routine, TSR_OPTIMIZED, code)) ||
             (tier == TSR_BASELINE && load_stored(routine, tier, code)))

@@ -14,6 +14,7 @@
 enum tsr_tier { TSR_BASELINE, TSR_OPTIMIZED, TSR_TIER_COUNT };
 enum tsr_job_state { TSR_JOB_IDLE, TSR_JOB_QUEUED, TSR_JOB_RUNNING, TSR_JOB_DONE };
 
+/* A routine's code of one tier. */
 struct tsr_code {
     void *entry;
     enum tsr_tier tier;
@@ -34,7 +35,7 @@ struct tsr_routine {
     struct tsr_hash_node node;
     struct tsr_link idle_link;
     struct tsr_jit *jit;
-    uint32_t references;
+    uint32_t references, compiling_jobs;
     struct tsr_routine_source source;
     struct tsr_job jobs[TSR_TIER_COUNT];
     void *_Atomic entry;
@@ -61,17 +62,21 @@ struct tsr_jit {
     bool is_stopping;
 };
 
+/* Call with the engine's lock held. */
 void tsr_routine_release_locked(struct tsr_routine *routine);
 
 /* A tsr_loop_observer's report. */
 void tsr_routine_note_loops(void *routine, uint64_t passes);
 
-/* Queues the job unless it has begun. False if there is no thread to run it. */
-bool tsr_job_start(struct tsr_job *job);
+/* Queues the job, unless it has begun or there is no thread to run it. */
+void tsr_job_start(struct tsr_job *job);
 /* Runs the job here, or waits for the thread that does. */
 VkResult tsr_job_finish(struct tsr_job *job);
+/* Waits for the jobs that run, and leaves those that are queued. */
 void tsr_jobs_stop(struct tsr_jit *jit);
 
+/* Whether this tier's code comes from the quick generator, for the routines that it takes. */
+bool tsr_routine_uses_quick_generator(const struct tsr_routine *routine, enum tsr_tier tier);
 /* The code may be of a higher tier than was asked for, if a cache had it. */
 VkResult tsr_routine_compile(const struct tsr_routine *routine, enum tsr_tier tier, struct tsr_code *code);
 /* All zeros is fine. */

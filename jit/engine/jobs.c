@@ -31,13 +31,15 @@ static void run(struct tsr_job *job, bool is_awaited)
     enum tsr_tier tier = job == &routine->jobs[TSR_BASELINE] ? TSR_BASELINE : TSR_OPTIMIZED;
     job->state = TSR_JOB_RUNNING;
     job->result = VK_SUCCESS;
-    /* The baseline job may be loading optimised code from a cache. */
-    while (tier == TSR_OPTIMIZED && routine->jobs[TSR_BASELINE].state == TSR_JOB_RUNNING)
+    /* A job for LLVM takes stored optimised code if there is any, and that can be linked only once. */
+    while (routine->compiling_jobs && !tsr_routine_uses_quick_generator(routine, tier))
         pthread_cond_wait(&jit->job_done, &jit->lock);
     if (!routine->is_optimized) {
+        routine->compiling_jobs++;
         pthread_mutex_unlock(&jit->lock);
         VkResult result = compile(job, tier, !is_awaited || routine->entry);
         pthread_mutex_lock(&jit->lock);
+        routine->compiling_jobs--;
         job->result = result;
         if (result == VK_SUCCESS)
             publish(routine, &job->code);
@@ -81,16 +83,22 @@ static void *compile_thread(void *context)
     return NULL;
 }
 
-bool tsr_job_start(struct tsr_job *job)
+/* Adds a thread if none is free for one more job. One of the device's CPUs stays with the caller. */
+static void add_thread_if_needed(struct tsr_jit *jit)
+{
+    uint32_t most = TSR_MIN(jit->settings.threads - 1, TSR_MAX_COMPILE_THREADS);
+    if (jit->queued_jobs >= jit->waiting_threads && jit->thread_count < most &&
+        tsr_thread_start(&jit->threads[jit->thread_count], "tessera-jit", compile_thread, jit))
+        jit->thread_count++;
+}
+
+void tsr_job_start(struct tsr_job *job)
 {
     struct tsr_routine *routine = job->routine;
     struct tsr_jit *jit = routine->jit;
     pthread_mutex_lock(&jit->lock);
     if (job->state == TSR_JOB_IDLE) {
-        if (jit->queued_jobs >= jit->waiting_threads && jit->thread_count < TSR_MAX_COMPILE_THREADS &&
-            jit->thread_count + 1 < jit->settings.threads &&
-            tsr_thread_start(&jit->threads[jit->thread_count], "tessera-jit", compile_thread, jit))
-            jit->thread_count++;
+        add_thread_if_needed(jit);
         if (jit->thread_count) {
             job->state = TSR_JOB_QUEUED;
             routine->references++;
@@ -99,9 +107,7 @@ bool tsr_job_start(struct tsr_job *job)
             pthread_cond_signal(&jit->job_queued);
         }
     }
-    bool has_begun = job->state != TSR_JOB_IDLE;
     pthread_mutex_unlock(&jit->lock);
-    return has_begun;
 }
 
 VkResult tsr_job_finish(struct tsr_job *job)

@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "jit/builder.h"
 #include "jit/cache/store.h"
+#include "jit/engine/internal.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -15,7 +16,7 @@
 
 #define MUCH_WORK (UINT64_C(1) << 40)
 
-enum twist { PLAIN, LOOPS, VERY_LONG, NEEDS_LLVM, FAILS };
+enum twist { PLAIN, LOOPS, VERY_LONG, NEEDS_LLVM, SLOW, FAILS };
 
 struct key {
     uint32_t factor, twist;
@@ -32,6 +33,8 @@ static void emit_product(struct tsr_builder *b, const struct tsr_routine_source 
         tsr_builder_fail(b, "the test asks for a failure");
         return;
     }
+    if (key->twist == SLOW)
+        usleep(50000);
     tsr_value x = tsr_load(b, b->i32, tsr_parameter(b, 0));
     if (key->twist == LOOPS) {
         struct tsr_loop loop = tsr_for(b, tsr_int(b, 0), x, tsr_int(b, 1));
@@ -46,17 +49,23 @@ static void emit_product(struct tsr_builder *b, const struct tsr_routine_source 
     tsr_end_entry(b);
 }
 
-static struct tsr_jit *create_engine(uint32_t threads, enum tsr_tier_mode tier)
+static struct tsr_jit *create_engine_for(enum tsr_cpu_level cpu, uint32_t threads, enum tsr_tier_mode tier)
 {
     static struct tsr_settings settings;
     struct tsr_jit *jit;
     tsr_settings_read(&settings);
+    settings.cpu = TSR_MIN(settings.cpu, cpu);
     settings.threads = threads;
     settings.tier = tier;
     settings.cache_folder[0] = '\0';
     assert_int_equal(tsr_jit_create(&settings, &jit), VK_SUCCESS);
     emissions = 0;
     return jit;
+}
+
+static struct tsr_jit *create_engine(uint32_t threads, enum tsr_tier_mode tier)
+{
+    return create_engine_for(TSR_CPU_V4, threads, tier);
 }
 
 static struct tsr_routine *request(struct tsr_jit *jit, uint32_t factor, enum twist twist)
@@ -202,6 +211,24 @@ static void unused_routines_go_and_stored_code_brings_them_back(TSR_UNUSED void 
     tsr_jit_destroy(other);
 }
 
+/* Without the quick generator, both of a routine's jobs take stored optimised code, which can be linked only once. */
+static void both_jobs_may_find_the_same_stored_code(TSR_UNUSED void **state)
+{
+    struct tsr_jit *earlier = create_engine_for(TSR_CPU_V2, 1, TSR_TIER_OPTIMIZED);
+    use(earlier, 5, SLOW, 1);
+    struct tsr_jit *jit = create_engine_for(TSR_CPU_V2, 2, TSR_TIER_AUTO);
+    struct tsr_routine *routine = request(jit, 5, SLOW);
+    assert_int_equal(tsr_routine_optimize(routine, TSR_HEAT_WARM), VK_SUCCESS);
+    while (!emissions)
+        usleep(1000);
+    tsr_code_store_merge(tsr_jit_code_store(jit), tsr_jit_code_store(earlier), TSR_MERGE_ALL, (struct tsr_hash){0});
+    use(jit, 5, SLOW, 1);
+    assert_int_equal(tsr_job_finish(&routine->jobs[TSR_OPTIMIZED]), VK_SUCCESS);
+    tsr_routine_release(routine);
+    tsr_jit_destroy(jit);
+    tsr_jit_destroy(earlier);
+}
+
 #define SHARED_ROUTINES 12
 
 static void *use_shared_routines(void *jit)
@@ -247,6 +274,7 @@ int main(void)
         cmocka_unit_test(very_long_routine_never_goes_to_llvm),
         cmocka_unit_test(failure_is_a_result_and_is_remembered),
         cmocka_unit_test(unused_routines_go_and_stored_code_brings_them_back),
+        cmocka_unit_test(both_jobs_may_find_the_same_stored_code),
         cmocka_unit_test(threads_share_each_compilation),
         cmocka_unit_test(destruction_drops_queued_jobs),
     };
