@@ -7,6 +7,7 @@
 
 /* Invocations in one vector, which is also the subgroup size on every CPU. */
 #define TSR_LANES 8
+#define TSR_VECTOR_SIZE ((int64_t)sizeof(int32_t[TSR_LANES]))
 
 #define TSR_MAX_COLORS 8
 #define TSR_MAX_SAMPLES 16
@@ -51,6 +52,7 @@ struct tsr_binding {
     bool may_dangle; /* partially bound: only the shader knows which descriptors are alive */
 };
 
+/* All that a draw or a dispatch has bound for one shader */
 struct tsr_shader_resources {
     const struct tsr_binding *bindings;
     const uint8_t *push_constants; /* TSR_MAX_PUSH_CONSTANT_SIZE bytes */
@@ -83,9 +85,11 @@ enum tsr_access {
 };
 #define TSR_EVERY_SAMPLE UINT32_MAX
 
+#define TSR_SLOTS_PER_LOCATION 4
+
 /* A value between stages is a 32-bit slot: location * 4 + component, or one of these. */
 enum tsr_slot {
-    TSR_SLOT_POSITION = TSR_MAX_LOCATIONS * 4,
+    TSR_SLOT_POSITION = TSR_MAX_LOCATIONS * TSR_SLOTS_PER_LOCATION,
     TSR_SLOT_CLIP_DISTANCE = TSR_SLOT_POSITION + 4,
     TSR_SLOT_CULL_DISTANCE = TSR_SLOT_CLIP_DISTANCE + TSR_MAX_DISTANCES,
     TSR_SLOT_POINT_SIZE = TSR_SLOT_CULL_DISTANCE + TSR_MAX_DISTANCES,
@@ -100,7 +104,7 @@ enum tsr_slot {
 };
 
 struct tsr_slot_set {
-    uint64_t words[3];
+    uint64_t words[(TSR_SLOT_COUNT + 63) / 64];
 };
 
 static inline bool tsr_slot_set_has(const struct tsr_slot_set *set, uint32_t slot)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/settings.h"
+#include "base/util.h"
 #include "jit/abi.h"
 
 #include <llvm-c/Core.h>
@@ -19,19 +20,18 @@ struct tsr_builder {
     tsr_value function;
     enum tsr_cpu_level cpu;
     tsr_type void_type, ptr, i1, i8, i16, i32, i64, f16, f32, f64;
-    tsr_type mask, vi32, vf32;
-    char error[256]; /* the first failure; empty while all is well */
+    tsr_type mask, vi32, vf32; /* vectors of i1, i32 and f32 */
+    char error[256];           /* the first failure; empty while all is well */
 };
 
 /* Makes a module in `context`. tsr_builder_finish leaves the module to the caller. */
 void tsr_builder_init(struct tsr_builder *b, LLVMContextRef context, enum tsr_cpu_level cpu);
 void tsr_builder_finish(struct tsr_builder *b);
 /* Marks the routine as failed. The emitter may return at once, with the function unfinished. */
-void tsr_builder_fail(struct tsr_builder *b, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void tsr_builder_fail(struct tsr_builder *b, const char *format, ...) TSR_PRINTF(2, 3);
 
-/* Starts the module's exported function, TSR_ENTRY_NAME. It returns void, and takes at most six pointers or integers.
- */
 #define TSR_ENTRY_NAME "tsr_entry"
+/* Starts the module's exported function. It returns void, and takes at most six pointers or integers. */
 void tsr_begin_entry(struct tsr_builder *b, const tsr_type *parameters, uint32_t count);
 tsr_value tsr_parameter(struct tsr_builder *b, uint32_t index);
 void tsr_end_entry(struct tsr_builder *b);
@@ -55,7 +55,6 @@ tsr_value tsr_int_like(tsr_value like, int64_t value);
 tsr_value tsr_float_like(tsr_value like, double value);
 /* Vector constants */
 tsr_value tsr_ints(struct tsr_builder *b, const int32_t values[TSR_LANES]);
-tsr_value tsr_floats(struct tsr_builder *b, const float values[TSR_LANES]);
 tsr_value tsr_lane_index(struct tsr_builder *b);
 
 /* Lanes */
@@ -64,8 +63,12 @@ tsr_value tsr_splat_to(struct tsr_builder *b, tsr_value value, uint32_t count);
 tsr_value tsr_lane(struct tsr_builder *b, tsr_value vector, tsr_value index);
 tsr_value tsr_with_lane(struct tsr_builder *b, tsr_value vector, tsr_value index, tsr_value element);
 tsr_value tsr_shuffle(struct tsr_builder *b, tsr_value x, tsr_value y_or_null, const int32_t *indices, uint32_t count);
-tsr_value tsr_mask_bits(struct tsr_builder *b, tsr_value mask);      /* an i32 with a bit for each lane */
-tsr_value tsr_mask_from_bits(struct tsr_builder *b, tsr_value bits); /* from an i32 */
+/* Between a vector and its two halves of four lanes. `half` is 0 for the lower. */
+tsr_value tsr_half_of(struct tsr_builder *b, tsr_value vector, uint32_t half);
+tsr_value tsr_join_halves(struct tsr_builder *b, tsr_value low, tsr_value high);
+/* Gives all lanes of each quad the value of its lane `index`. */
+tsr_value tsr_quad_lane(struct tsr_builder *b, tsr_value vector, int32_t index);
+tsr_value tsr_mask_bits(struct tsr_builder *b, tsr_value mask); /* an i32 with a bit for each lane */
 tsr_value tsr_any(struct tsr_builder *b, tsr_value mask);
 tsr_value tsr_all(struct tsr_builder *b, tsr_value mask);
 
@@ -136,7 +139,7 @@ void tsr_store(struct tsr_builder *b, tsr_value pointer, tsr_value value);
 tsr_value tsr_gather(struct tsr_builder *b, tsr_type element, tsr_value base, tsr_value offsets);
 /* Stores the lanes of `mask`, lowest first. */
 void tsr_scatter(struct tsr_builder *b, tsr_value base, tsr_value offsets, tsr_value values, tsr_value mask);
-/* A pointer to read-only bytes that travel with the code. */
+/* A pointer to read-only bytes that travel with the code. A module has one table of each name. */
 tsr_value tsr_constant_table(struct tsr_builder *b, const char *name, const void *data, size_t size);
 
 /* Variables live on the stack until the optimiser makes registers of them. */
@@ -152,10 +155,11 @@ void tsr_set(struct tsr_builder *b, struct tsr_variable variable, tsr_value valu
 /* Control flow on scalar conditions */
 LLVMBasicBlockRef tsr_new_block(struct tsr_builder *b);
 void tsr_enter_block(struct tsr_builder *b, LLVMBasicBlockRef block);
-void tsr_jump(struct tsr_builder *b, LLVMBasicBlockRef target);
+void tsr_jump(struct tsr_builder *b, LLVMBasicBlockRef target); /* does nothing if the block has ended */
 /* Goes to `target` if the condition holds, and carries on otherwise. */
 void tsr_jump_if(struct tsr_builder *b, tsr_value condition, LLVMBasicBlockRef target);
 
+/* An if, with or without an else */
 struct tsr_branch {
     LLVMBasicBlockRef pending;
 };
@@ -170,6 +174,15 @@ struct tsr_loop {
 };
 struct tsr_loop tsr_for(struct tsr_builder *b, tsr_value first, tsr_value limit, tsr_value step);
 void tsr_end_for(struct tsr_builder *b, struct tsr_loop *loop);
+
+/* A loop that runs while `rest`, a bit for each lane, is not zero. `lane` is the lowest. */
+struct tsr_lane_loop {
+    tsr_value rest, lane;
+    LLVMBasicBlockRef head, exit;
+};
+struct tsr_lane_loop tsr_for_lanes(struct tsr_builder *b, tsr_value mask);
+/* `done` has a bit for each lane that the iteration has served; NULL means `lane` alone. */
+void tsr_end_for_lanes(struct tsr_builder *b, const struct tsr_lane_loop *loop, tsr_value done);
 
 /* Calls. `overloads` are the types in an overloaded intrinsic's name. */
 tsr_value tsr_intrinsic(struct tsr_builder *b, const char *name, const tsr_type *overloads, uint32_t overload_count,

@@ -231,7 +231,7 @@ tsr_value tsr_ldexp(struct tsr_builder *b, tsr_value x, tsr_value exponent)
 
 tsr_value tsr_frexp(struct tsr_builder *b, tsr_value x, tsr_value *exponent)
 {
-    enum { LIFT = 64 };
+    enum { LIFT = 64 }; /* a power of two that makes every denormal normal */
     struct float_layout layout = layout_of(b, x);
     tsr_value is_small = tsr_lt(b, tsr_abs(b, x), tsr_float_like(x, 1));
     tsr_value bits = tsr_as_int(b, tsr_select(b, is_small, times(b, x, ldexp(1, LIFT)), x));

@@ -1,5 +1,5 @@
-/* Elementary functions of f32 scalars or vectors. They meet Vulkan's precision rules and no more, and give the same
- * bits on every CPU. */
+/* Halves, NaNs, and the elementary functions of f32 scalars or vectors. Those meet Vulkan's precision rules and no
+ * more. All give the same bits on every CPU. */
 #pragma once
 
 #include "jit/builder.h"

@@ -4,10 +4,12 @@
 #include "base/util.h"
 
 enum {
-    DROPPED_BITS = 13,
+    DROPPED_BITS = 13, /* of a float's mantissa */
     REBIAS = (127 - 15) << 23,
     FLOAT_INFINITY = 0x7f800000,
     FLOAT_QUIET = 0x400000,
+    HALF_SIGN = 0x8000,
+    HALF_SMALLEST_NORMAL = 0x400,
 };
 
 /* The immediate of vcvtps2ph. */
@@ -16,15 +18,15 @@ enum rounding { TO_NEAREST_EVEN = 0, TOWARD_ZERO = 3 };
 static tsr_value widen_with_integers(struct tsr_builder *b, tsr_value bits)
 {
     bits = tsr_uresize(b, bits, b->i32);
-    tsr_value size = tsr_and(b, bits, tsr_int(b, 0x7fff));
+    tsr_value size = tsr_and(b, bits, tsr_int(b, HALF_SIGN - 1));
     tsr_value moved = tsr_shl(b, size, tsr_int(b, DROPPED_BITS));
     tsr_value denormal = tsr_as_int(b, tsr_mul(b, tsr_to_float(b, size), tsr_float(b, 0x1p-24F)));
-    tsr_value result =
-        tsr_select(b, tsr_lt(b, size, tsr_int(b, 0x400)), denormal, tsr_add(b, moved, tsr_int(b, REBIAS)));
+    tsr_value result = tsr_select(b, tsr_lt(b, size, tsr_int(b, HALF_SMALLEST_NORMAL)), denormal,
+                                  tsr_add(b, moved, tsr_int(b, REBIAS)));
     result = tsr_select(b, tsr_eq(b, size, tsr_int(b, TSR_HALF_INFINITY)), tsr_int(b, FLOAT_INFINITY), result);
     result = tsr_select(b, tsr_gt(b, size, tsr_int(b, TSR_HALF_INFINITY)),
                         tsr_or(b, moved, tsr_int(b, FLOAT_INFINITY | FLOAT_QUIET)), result);
-    return tsr_as_float(b, tsr_or(b, result, tsr_shl(b, tsr_and(b, bits, tsr_int(b, 0x8000)), tsr_int(b, 16))));
+    return tsr_as_float(b, tsr_or(b, result, tsr_shl(b, tsr_and(b, bits, tsr_int(b, HALF_SIGN)), tsr_int(b, 16))));
 }
 
 tsr_value tsr_from_half(struct tsr_builder *b, tsr_value bits)
@@ -43,15 +45,17 @@ static tsr_value narrow_with_integers(struct tsr_builder *b, tsr_value x, enum r
     tsr_value normal = tsr_sub(b, size, tsr_int(b, REBIAS));
     tsr_value steps = tsr_mul(b, tsr_as_float(b, size), tsr_float(b, 0x1p24F));
     if (rounding == TO_NEAREST_EVEN)
-        normal = tsr_add(b, normal, tsr_add(b, tsr_and(b, kept, tsr_int(b, 1)), tsr_int(b, 0xfff)));
+        normal =
+            tsr_add(b, normal, tsr_add(b, tsr_and(b, kept, tsr_int(b, 1)), tsr_int(b, (1 << (DROPPED_BITS - 1)) - 1)));
     normal = tsr_min(b, tsr_shr(b, normal, dropped), tsr_int(b, TSR_HALF_INFINITY - (rounding == TOWARD_ZERO)));
     tsr_value denormal = rounding == TOWARD_ZERO ? tsr_to_int(b, steps) : tsr_round_to_int(b, steps);
 
     tsr_value result = tsr_select(b, tsr_lt(b, size, tsr_int(b, tsr_float_bits(0x1p-14F))), denormal, normal);
     result = tsr_select(b, tsr_eq(b, size, tsr_int(b, FLOAT_INFINITY)), tsr_int(b, TSR_HALF_INFINITY), result);
-    result = tsr_select(b, tsr_gt(b, size, tsr_int(b, FLOAT_INFINITY)),
-                        tsr_or(b, tsr_and(b, kept, tsr_int(b, 0x3ff)), tsr_int(b, TSR_HALF_NAN)), result);
-    tsr_value sign = tsr_and(b, tsr_ushr(b, bits, tsr_int(b, 16)), tsr_int(b, 0x8000));
+    result =
+        tsr_select(b, tsr_gt(b, size, tsr_int(b, FLOAT_INFINITY)),
+                   tsr_or(b, tsr_and(b, kept, tsr_int(b, HALF_SMALLEST_NORMAL - 1)), tsr_int(b, TSR_HALF_NAN)), result);
+    tsr_value sign = tsr_and(b, tsr_ushr(b, bits, tsr_int(b, 16)), tsr_int(b, HALF_SIGN));
     return tsr_uresize(b, tsr_or(b, result, sign), b->i16);
 }
 

@@ -44,10 +44,12 @@ enum tsr_lane_coupling {
 
 #define TSR_MAX_FRAGMENT_BUILTINS 16
 
+/* One scalar of a built-in input */
 struct tsr_shader_builtin {
     uint32_t builtin, component;
 };
 
+/* What a shader declares and uses */
 struct tsr_shader_info {
     VkShaderStageFlagBits stage;
     struct tsr_hash hash; /* of all that the emitted code depends on */
@@ -55,7 +57,7 @@ struct tsr_shader_info {
     uint32_t resource_count;
     const struct tsr_image_op *image_ops;
     uint32_t image_op_count;
-    size_t scratch_size;
+    size_t scratch_size;                 /* of tsr_thread.scratch */
     struct tsr_slot_set inputs, outputs; /* the slots that it reads and writes */
     bool writes_memory;
     struct {
@@ -94,7 +96,7 @@ struct tsr_shader;
 /* Malformed or unsupported SPIR-V gives an error and one message. The source is not needed afterwards. */
 VkResult tsr_shader_create(const struct tsr_shader_source *source, struct tsr_shader **shader);
 void tsr_shader_retain(struct tsr_shader *shader);
-void tsr_shader_release(struct tsr_shader *shader);
+void tsr_shader_release(struct tsr_shader *shader); /* takes NULL */
 const struct tsr_shader_info *tsr_shader_info(const struct tsr_shader *shader);
 
 /* In one workgroup of a compute shader */

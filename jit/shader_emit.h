@@ -24,6 +24,7 @@ struct tsr_stage_interface {
     void (*end_primitive)(struct tsr_stage_interface *stage, tsr_value mask);
 };
 
+/* One run of a shader on a vector of invocations */
 struct tsr_shader_call {
     const struct tsr_shader *shader;
     struct tsr_stage_interface *stage;

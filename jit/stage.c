@@ -12,6 +12,7 @@
 /* Longer arrays of descriptors are not inspected on each draw. */
 #define MAX_INSPECTED_DESCRIPTORS 32
 
+/* The shader's routine for one state of its textures */
 struct variant {
     struct variant *next;
     struct tsr_routine *routine;
@@ -42,6 +43,7 @@ static size_t keys_size(const struct tsr_shader_info *info)
     return info->resource_count * sizeof(struct tsr_texture_key);
 }
 
+/* The arrays and a copy of the source's key follow the struct in its block. */
 static struct tsr_stage_code *allocate(struct tsr_jit *jit, const struct tsr_routine_source *source)
 {
     static const struct tsr_shader_info no_shader;
@@ -105,8 +107,7 @@ void tsr_stage_code_release(struct tsr_stage_code *code)
     for (uint32_t i = 0; i < code->info->image_op_count; i++)
         tsr_routine_release(code->image_routines[i].routine);
     tsr_routine_release(code->general);
-    if (code->shader)
-        tsr_shader_release(code->shader);
+    tsr_shader_release(code->shader);
     free(code);
 }
 
@@ -155,6 +156,7 @@ static bool samplers_agree(const struct tsr_binding *binding)
     return true;
 }
 
+/* How much the keys tell of the bound textures */
 struct knowledge {
     bool of_a_view, of_everything;
 };

@@ -6,7 +6,7 @@
 
 struct tsr_stage_code;
 
-/* Like tsr_jit_request, and as cheap when the shader uses no images. `source` has a shader and no texture keys. */
+/* Like tsr_jit_request, and as cheap when the shader uses no images. `source` has no texture keys. */
 VkResult tsr_stage_code_request(struct tsr_jit *jit, const struct tsr_routine_source *source,
                                 struct tsr_stage_code **code);
 void tsr_stage_code_release(struct tsr_stage_code *code);

@@ -3,7 +3,7 @@
 
 #include "jit/image/texels.h"
 
-#define LARGE_SIZE ((size_t)1 << 20)
+#define LARGE_SIZE ((size_t)1 << 20) /* see tsr_view_state.is_large */
 
 /* Reads outside a view go to its first texel and are then discarded, so an empty view needs one too. */
 static const uint8_t no_texel[TSR_MAX_TEXEL_SIZE];

@@ -122,10 +122,10 @@ enum tsr_lod_source {
 
 /* What is static about an image instruction. Equal signatures share one routine, so unused fields are zero. */
 struct tsr_image_op {
-    uint8_t opcode; /* enum tsr_image_opcode */
-    uint8_t dim;    /* enum tsr_image_dim */
-    uint8_t lod;    /* enum tsr_lod_source */
-    uint8_t gather_component;
+    uint8_t opcode;           /* enum tsr_image_opcode */
+    uint8_t dim;              /* enum tsr_image_dim */
+    uint8_t lod;              /* enum tsr_lod_source */
+    uint8_t gather_component; /* 0 to 3 */
     bool arrayed, multisampled;
     bool is_integer; /* the sampled type */
     bool has_dref, has_offset, has_min_lod;

@@ -234,17 +234,16 @@ tsr_value tsr_to_float(struct tsr_builder *b, tsr_value x)
 /* LLVM's own conversion is poison out of range; the x86 instructions are defined everywhere. */
 static tsr_value convert(struct tsr_builder *b, tsr_value x, const char *for_eight, const char *for_four)
 {
-    static const int32_t lanes[] = {0, 1, 2, 3, 4, 5, 6, 7};
     if (!tsr_is_vector(x))
         return tsr_lane(b, convert(b, tsr_splat(b, x), for_eight, for_four), tsr_int(b, 0));
     if (b->cpu >= TSR_CPU_V3)
         return tsr_intrinsic(b, for_eight, NULL, 0, &x, 1);
     tsr_value halves[2];
-    for (size_t i = 0; i < 2; i++) {
-        tsr_value half = tsr_shuffle(b, x, NULL, lanes + 4 * i, 4);
+    for (uint32_t i = 0; i < 2; i++) {
+        tsr_value half = tsr_half_of(b, x, i);
         halves[i] = tsr_intrinsic(b, for_four, NULL, 0, &half, 1);
     }
-    return tsr_shuffle(b, halves[0], halves[1], lanes, TSR_LANES);
+    return tsr_join_halves(b, halves[0], halves[1]);
 }
 
 tsr_value tsr_to_int(struct tsr_builder *b, tsr_value x)

@@ -98,6 +98,28 @@ void tsr_end_for(struct tsr_builder *b, struct tsr_loop *loop)
     tsr_enter_block(b, loop->exit);
 }
 
+struct tsr_lane_loop tsr_for_lanes(struct tsr_builder *b, tsr_value mask)
+{
+    tsr_value bits = tsr_mask_bits(b, mask);
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(b->ir);
+    struct tsr_lane_loop loop = {.head = tsr_new_block(b), .exit = tsr_new_block(b)};
+    LLVMBuildCondBr(b->ir, tsr_ne(b, bits, tsr_int(b, 0)), loop.head, loop.exit);
+    tsr_enter_block(b, loop.head);
+    loop.rest = LLVMBuildPhi(b->ir, b->i32, "");
+    LLVMAddIncoming(loop.rest, &bits, &before, 1);
+    loop.lane = tsr_intrinsic(b, "llvm.cttz", &b->i32, 1, (tsr_value[]){loop.rest, tsr_bool(b, true)}, 2);
+    return loop;
+}
+
+void tsr_end_for_lanes(struct tsr_builder *b, const struct tsr_lane_loop *loop, tsr_value done)
+{
+    tsr_value rest = tsr_and(b, loop->rest, done ? tsr_not(b, done) : tsr_sub(b, loop->rest, tsr_int(b, 1)));
+    LLVMBasicBlockRef last = LLVMGetInsertBlock(b->ir);
+    LLVMAddIncoming(loop->rest, &rest, &last, 1);
+    LLVMBuildCondBr(b->ir, tsr_ne(b, rest, tsr_int(b, 0)), loop->head, loop->exit);
+    tsr_enter_block(b, loop->exit);
+}
+
 tsr_value tsr_intrinsic(struct tsr_builder *b, const char *name, const tsr_type *overloads, uint32_t overload_count,
                         const tsr_value *arguments, uint32_t count)
 {

@@ -1,5 +1,4 @@
 /* Fused multiply-add, with the same bits on CPUs that have no such instruction. */
-#include "base/util.h"
 #include "jit/builder.h"
 
 #define SSE_LANES 4
@@ -24,14 +23,13 @@ static tsr_value call_for_four(struct tsr_builder *b, const tsr_value operands[3
 
 static tsr_value call_for_eight(struct tsr_builder *b, const tsr_value operands[3])
 {
-    static const int32_t in_order[TSR_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
     tsr_value halves[2], parts[3];
-    for (size_t half = 0; half < 2; half++) {
+    for (uint32_t half = 0; half < 2; half++) {
         for (int i = 0; i < 3; i++)
-            parts[i] = tsr_shuffle(b, operands[i], NULL, in_order + half * SSE_LANES, SSE_LANES);
+            parts[i] = tsr_half_of(b, operands[i], half);
         halves[half] = call_for_four(b, parts);
     }
-    return tsr_shuffle(b, halves[0], halves[1], in_order, TSR_LANES);
+    return tsr_join_halves(b, halves[0], halves[1]);
 }
 
 static void splat_operands(struct tsr_builder *b, tsr_value operands[3], uint32_t lanes)

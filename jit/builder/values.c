@@ -1,12 +1,12 @@
 /* The builder's module, types, constants and lanes. */
 #include "jit/builder.h"
 
-#include "base/util.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 
 #define MAX_VECTOR_LENGTH 256
+
+static const int32_t lanes_in_order[TSR_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
 
 void tsr_builder_init(struct tsr_builder *b, LLVMContextRef context, enum tsr_cpu_level cpu)
 {
@@ -146,17 +146,9 @@ tsr_value tsr_ints(struct tsr_builder *b, const int32_t values[TSR_LANES])
     return int_vector(b, values, TSR_LANES);
 }
 
-tsr_value tsr_floats(struct tsr_builder *b, const float values[TSR_LANES])
-{
-    tsr_value elements[TSR_LANES];
-    for (uint32_t i = 0; i < TSR_LANES; i++)
-        elements[i] = tsr_float(b, values[i]);
-    return LLVMConstVector(elements, TSR_LANES);
-}
-
 tsr_value tsr_lane_index(struct tsr_builder *b)
 {
-    return tsr_ints(b, (const int32_t[]){0, 1, 2, 3, 4, 5, 6, 7});
+    return tsr_ints(b, lanes_in_order);
 }
 
 tsr_value tsr_splat_to(struct tsr_builder *b, tsr_value value, uint32_t count)
@@ -192,17 +184,27 @@ tsr_value tsr_shuffle(struct tsr_builder *b, tsr_value x, tsr_value y_or_null, c
     return LLVMBuildShuffleVector(b->ir, x, y, int_vector(b, indices, count), "");
 }
 
+tsr_value tsr_half_of(struct tsr_builder *b, tsr_value vector, uint32_t half)
+{
+    return tsr_shuffle(b, vector, NULL, half ? lanes_in_order + TSR_LANES / 2 : lanes_in_order, TSR_LANES / 2);
+}
+
+tsr_value tsr_join_halves(struct tsr_builder *b, tsr_value low, tsr_value high)
+{
+    return tsr_shuffle(b, low, high, lanes_in_order, TSR_LANES);
+}
+
+tsr_value tsr_quad_lane(struct tsr_builder *b, tsr_value vector, int32_t index)
+{
+    const int32_t low = index, high = index + 4;
+    return tsr_shuffle(b, vector, NULL, (const int32_t[]){low, low, low, low, high, high, high, high}, TSR_LANES);
+}
+
 tsr_value tsr_mask_bits(struct tsr_builder *b, tsr_value mask)
 {
     mask = tsr_splat(b, mask);
     tsr_type bits = LLVMIntTypeInContext(b->context, LLVMGetVectorSize(LLVMTypeOf(mask)));
     return tsr_uresize(b, LLVMBuildBitCast(b->ir, mask, bits, ""), b->i32);
-}
-
-tsr_value tsr_mask_from_bits(struct tsr_builder *b, tsr_value bits)
-{
-    tsr_value lane_bits = tsr_ints(b, (const int32_t[]){1, 2, 4, 8, 16, 32, 64, 128});
-    return tsr_eq(b, tsr_and(b, bits, lane_bits), lane_bits);
 }
 
 tsr_value tsr_any(struct tsr_builder *b, tsr_value mask)

@@ -1,13 +1,12 @@
 #include "jit/image/address.h"
 
-#define ONE_TEXEL ((float)(1 << TSR_SUBTEXEL_BITS))
-
 /* Cubes ignore the address modes. */
 static tsr_value mode_is(struct tsr_image_context *c, uint32_t index, VkSamplerAddressMode mode)
 {
     return c->op->dim == TSR_DIM_CUBE ? tsr_bool(c->b, false) : TSR_SAMPLER_IS(c, address[index], mode);
 }
 
+/* After how many texels the two repeating modes start again */
 struct period {
     tsr_value exists, is_mirrored, texels;
 };
@@ -33,6 +32,7 @@ static tsr_value modulo(struct tsr_builder *b, tsr_value x, tsr_value period)
     return tsr_sub(b, x, tsr_mul(b, tsr_to_int(b, tsr_floor(b, turns)), period));
 }
 
+/* Takes whole periods off a normalised coordinate. */
 static tsr_value reduce(struct tsr_builder *b, tsr_value coordinate, const struct period *period)
 {
     if (!tsr_may_hold(period->exists))
@@ -56,15 +56,15 @@ struct tsr_axis tsr_locate(struct tsr_image_context *c, uint32_t index, tsr_valu
     if (!tsr_may_hold(linear) && !offset && period.exists == tsr_bool(b, true))
         return (struct tsr_axis){index, size, tsr_to_int(b, tsr_mul(b, coordinate, scale)), LLVMConstNull(b->vi32)};
 
-    tsr_value unit = tsr_float(b, ONE_TEXEL);
-    tsr_value between = tsr_sub(b, tsr_mul(b, coordinate, tsr_mul(b, scale, unit)), tsr_float(b, ONE_TEXEL / 2));
+    tsr_value unit = tsr_float(b, TSR_ONE_TEXEL);
+    tsr_value between = tsr_sub(b, tsr_mul(b, coordinate, tsr_mul(b, scale, unit)), tsr_float(b, 0.5F * TSR_ONE_TEXEL));
     tsr_value position = tsr_select(b, linear, between, tsr_mul(b, tsr_floor(b, tsr_mul(b, coordinate, scale)), unit));
     /* Whatever does not fit converts to the lowest integer, which is wrong only for large positive numbers. */
     position = tsr_select(b, period.exists, position, tsr_min(b, tsr_float(b, 0x1p30F), position));
     position = tsr_round_to_int(b, position);
 
     struct tsr_axis axis = {index, size, tsr_shr(b, position, tsr_int(b, TSR_SUBTEXEL_BITS)),
-                            tsr_and(b, position, tsr_int(b, (1 << TSR_SUBTEXEL_BITS) - 1))};
+                            tsr_and(b, position, tsr_int(b, TSR_ONE_TEXEL - 1))};
     /* A nearest sample on a face's far edge stays on that face. */
     if (c->op->dim == TSR_DIM_CUBE && linear != tsr_bool(b, true))
         axis.first = tsr_min(b, axis.first, tsr_sub(b, size, tsr_int(b, 1)));

@@ -4,10 +4,11 @@
 #include "jit/image/context.h"
 
 #define TSR_SUBTEXEL_BITS 8
+#define TSR_ONE_TEXEL (1 << TSR_SUBTEXEL_BITS)
 
 struct tsr_axis {
-    uint32_t index;
-    tsr_value size;
+    uint32_t index;     /* 0 to 2 */
+    tsr_value size;     /* of the level */
     tsr_value first;    /* the first of two texels, before wrapping */
     tsr_value fraction; /* the second one's weight, in 256ths; 0 where the filter is nearest */
 };

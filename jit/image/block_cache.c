@@ -1,5 +1,4 @@
-/* An entry is found by the block's address but checked against its bytes, so no write to an image can leave it stale.
- */
+/* An entry is found by the block's address but checked against its bytes, so no write can leave it stale. */
 #include "jit/image/block_cache.h"
 
 #include "formats/block_decode.h"
@@ -7,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SMALL_BLOCK_SIZE (4 * 4 * 8)
+#define SMALL_BLOCK_SIZE (4 * 4 * 8) /* decoded; only the larger ASTC blocks take more */
 #define SMALL_INDEX_BITS 10
 #define LARGE_INDEX_BITS 7
 

@@ -10,11 +10,12 @@ struct tsr_image_context {
     struct tsr_builder *b;
     const struct tsr_image_op *op;
     tsr_value texture, sampler, thread;
-    /* Both NULL in an image routine. */
+    /* NULL and false in an image routine */
     const struct tsr_view_state *known_view;
-    bool is_unobserved; /* the view is known to have no observer */
     const struct tsr_sampler_state *known_sampler;
+    bool is_unobserved; /* the view is known to have no observer */
     bool may_prefetch;
+
     tsr_value mask;                     /* the lanes whose texels count, for the observer and for writes */
     tsr_value observed;                 /* as in tsr_image_call */
     struct tsr_image_operands operands; /* with their true types; texels travel as f32, whatever their bits mean */
@@ -30,7 +31,7 @@ struct tsr_image_context {
 #define TSR_SAMPLER_IS(c, field, value) \
     tsr_eq((c)->b, TSR_SAMPLER_STATE(c, field), LLVMConstInt((c)->b->i8, value, false))
 
-/* False if the condition is known not to hold. */
+/* False if the condition is known not to hold, or the integer to be zero. */
 static inline bool tsr_may_hold(tsr_value condition)
 {
     return !LLVMIsConstant(condition) || !LLVMIsNull(condition);

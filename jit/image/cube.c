@@ -1,13 +1,13 @@
 #include "jit/image/cube.h"
 
 enum edge { LEFT, RIGHT, TOP, BOTTOM, EDGE_COUNT };
-enum { FACE_COUNT = 6, SEAM_BITS = 5, FACE_BITS = 3 };
+enum { SEAM_BITS = 5, FACE_BITS = 3 };
 
 /* Directions, numbered like the faces that they point at. */
 enum direction { PLUS_X, MINUS_X, PLUS_Y, MINUS_Y, PLUS_Z, MINUS_Z };
 
 /* The directions in which s and t grow on each face. */
-static const enum direction face_axes[FACE_COUNT][2] = {
+static const enum direction face_axes[TSR_CUBE_FACES][2] = {
     {MINUS_Z, MINUS_Y}, {PLUS_Z, MINUS_Y}, {PLUS_X, PLUS_Z}, {PLUS_X, MINUS_Z}, {PLUS_X, MINUS_Y}, {MINUS_X, MINUS_Y},
 };
 
@@ -60,6 +60,7 @@ void tsr_face_derivative(struct tsr_builder *b, const struct tsr_cube_face *face
         st[i] = tsr_mul(b, tsr_sub(b, own[i], tsr_mul(b, face->ratios[i], own[2])), face->half_inverse);
 }
 
+/* The face beyond an edge */
 static enum direction beyond(uint32_t face, uint32_t edge)
 {
     return face_axes[face][edge / 2] ^ (edge % 2 == 0);
@@ -74,7 +75,7 @@ struct seams {
 static struct seams describe_seams(void)
 {
     struct seams seams = {0};
-    for (uint32_t face = 0; face < FACE_COUNT; face++)
+    for (uint32_t face = 0; face < TSR_CUBE_FACES; face++)
         for (uint32_t edge = 0; edge < EDGE_COUNT; edge++) {
             const uint32_t neighbour = beyond(face, edge);
             uint32_t entry = LEFT;

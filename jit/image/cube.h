@@ -3,11 +3,16 @@
 
 #include "jit/builder.h"
 
+#define TSR_CUBE_FACES 6
+
+/* Where a direction meets the cube */
 struct tsr_cube_face {
     tsr_value index; /* 0 to 5 */
     tsr_value st[2];
     /* For derivatives */
-    tsr_value is_z, is_y, sign, ratios[2], half_inverse;
+    tsr_value is_z, is_y, sign; /* of the major axis; `sign` is its sign bit */
+    tsr_value ratios[2];        /* s and t from -1 to 1 */
+    tsr_value half_inverse;     /* 0.5 / |major| */
 };
 
 struct tsr_cube_face tsr_select_face(struct tsr_builder *b, const tsr_value direction[3]);

@@ -6,9 +6,9 @@
 #include "jit/image/sample.h"
 #include "jit/image/storage.h"
 
-#define VECTOR_SIZE sizeof(float[TSR_LANES])
 #define MAX_OPERANDS (sizeof(struct tsr_image_operands) / sizeof(tsr_value))
 
+/* The operands that an instruction has, in their order in tsr_image_arguments */
 struct operand_list {
     struct {
         tsr_value *place;
@@ -61,12 +61,14 @@ static uint32_t result_count(const struct tsr_image_op *op)
 
 static tsr_value result_place(struct tsr_builder *b, tsr_value arguments, uint32_t index)
 {
-    return tsr_offset_by(b, arguments, (int64_t)(offsetof(struct tsr_image_arguments, result) + index * VECTOR_SIZE));
+    return tsr_offset_by(b, arguments,
+                         (int64_t)(offsetof(struct tsr_image_arguments, result) + index * TSR_VECTOR_SIZE));
 }
 
 static tsr_value operand_place(struct tsr_builder *b, tsr_value arguments, uint32_t index)
 {
-    return tsr_offset_by(b, arguments, (int64_t)(offsetof(struct tsr_image_arguments, operands) + index * VECTOR_SIZE));
+    return tsr_offset_by(b, arguments,
+                         (int64_t)(offsetof(struct tsr_image_arguments, operands) + index * TSR_VECTOR_SIZE));
 }
 
 static void emit_operation(struct tsr_image_context *c, tsr_value result[4])
@@ -139,7 +141,7 @@ static void call_image_routine(struct tsr_image_context *c, const struct operand
                                struct tsr_image_call *call)
 {
     struct tsr_builder *b = c->b;
-    tsr_value arguments = tsr_stack_bytes(b, sizeof(struct tsr_image_arguments) + list->count * VECTOR_SIZE);
+    tsr_value arguments = tsr_stack_bytes(b, sizeof(struct tsr_image_arguments) + list->count * TSR_VECTOR_SIZE);
     tsr_store(b, TSR_FIELD(b, arguments, struct tsr_image_arguments, mask), tsr_resize(b, c->mask, b->i32));
     tsr_store(b, TSR_FIELD(b, arguments, struct tsr_image_arguments, observed), tsr_resize(b, c->observed, b->i32));
     for (uint32_t i = 0; i < list->count; i++)

@@ -17,6 +17,7 @@ struct tsr_image_operands {
     tsr_value texel[4];        /* to write; missing components may be NULL */
 };
 
+/* One instruction with one view and sampler for all lanes */
 struct tsr_image_call {
     const struct tsr_image_op *op;
     uint32_t op_index; /* of `op` in tsr_shader_info.image_ops */

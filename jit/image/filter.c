@@ -2,8 +2,6 @@
 
 #include "base/util.h"
 
-#define ONE_TEXEL (1 << TSR_SUBTEXEL_BITS)
-
 static const tsr_value *offset_operand(const struct tsr_image_context *c)
 {
     return c->op->has_offset ? c->operands.offsets[0] : NULL;
@@ -79,7 +77,7 @@ static void combine(struct tsr_image_context *c, const tsr_value first[4], const
 
 static tsr_value weight_of(struct tsr_builder *b, const struct tsr_axis *axis)
 {
-    return tsr_mul(b, tsr_to_float(b, axis->fraction), tsr_float(b, 1.0F / ONE_TEXEL));
+    return tsr_mul(b, tsr_to_float(b, axis->fraction), tsr_float(b, 1.0F / TSR_ONE_TEXEL));
 }
 
 static tsr_value as_halves(struct tsr_builder *b, tsr_value words)
@@ -101,7 +99,7 @@ static void average_bytes(struct tsr_image_context *c, const struct tsr_footprin
     struct tsr_builder *b = c->b;
     tsr_value fraction = footprint->axes[0].fraction;
     tsr_value right = as_halves(b, tsr_or(b, fraction, tsr_shl(b, fraction, tsr_int(b, 16))));
-    tsr_value left = tsr_sub(b, tsr_int_like(right, ONE_TEXEL), right);
+    tsr_value left = tsr_sub(b, tsr_int_like(right, TSR_ONE_TEXEL), right);
     tsr_value rows[2][2];
     for (size_t row = 0; row < 2; row++)
         for (uint32_t odd = 0; odd < 2; odd++) {
@@ -111,8 +109,8 @@ static void average_bytes(struct tsr_image_context *c, const struct tsr_footprin
         }
 
     tsr_value lower =
-        tsr_mul(b, tsr_to_float(b, footprint->axes[1].fraction), tsr_float(b, 1.0F / (ONE_TEXEL * ONE_TEXEL)));
-    tsr_value upper = tsr_sub(b, tsr_float(b, 1.0F / ONE_TEXEL), lower);
+        tsr_mul(b, tsr_to_float(b, footprint->axes[1].fraction), tsr_float(b, 1.0F / (TSR_ONE_TEXEL * TSR_ONE_TEXEL)));
+    tsr_value upper = tsr_sub(b, tsr_float(b, 1.0F / TSR_ONE_TEXEL), lower);
     const struct tsr_format *format = tsr_raw_format(c->known_view->format);
     for (uint32_t i = 0; i < 4; i++) {
         const uint32_t byte = format->components[i].offset / 8;

@@ -2,8 +2,6 @@
 
 #include "jit/image/cube.h"
 
-#define VECTOR_SIZE ((int64_t)sizeof(int32_t[TSR_LANES]))
-
 struct tsr_footprint tsr_locate_footprint(struct tsr_image_context *c, const struct tsr_level *level,
                                           const struct tsr_sample_point *point, const tsr_value *offset)
 {
@@ -80,18 +78,18 @@ static void read_each_corner(struct tsr_image_context *c, const struct tsr_footp
 {
     struct tsr_builder *b = c->b;
     const uint32_t corners = 2 * footprint->axis_count, size = tsr_raw_texel_size(c), words = word_count(size);
-    const int64_t stride = words * VECTOR_SIZE;
+    const int64_t stride = words * TSR_VECTOR_SIZE;
     tsr_value held = tsr_stack_bytes(b, corners * stride);
     struct tsr_loop loop = tsr_for(b, tsr_int(b, 0), tsr_int(b, corners), tsr_int(b, 1));
     const struct tsr_raw_texels texels = tsr_read_corner(c, footprint, loop.index);
     tsr_value place = tsr_offset(b, held, tsr_mul(b, loop.index, tsr_int(b, stride)));
     for (uint32_t i = 0; i < words; i++)
-        tsr_store(b, tsr_offset_by(b, place, i * VECTOR_SIZE), texels.words[i]);
+        tsr_store(b, tsr_offset_by(b, place, i * TSR_VECTOR_SIZE), texels.words[i]);
     tsr_end_for(b, &loop);
     for (uint32_t corner = 0; corner < corners; corner++) {
         raw[corner].size = size;
         for (uint32_t i = 0; i < words; i++)
-            raw[corner].words[i] = tsr_load(b, b->vi32, tsr_offset_by(b, held, corner * stride + i * VECTOR_SIZE));
+            raw[corner].words[i] = tsr_load(b, b->vi32, tsr_offset_by(b, held, corner * stride + i * TSR_VECTOR_SIZE));
     }
 }
 

@@ -26,6 +26,7 @@ struct tsr_footprint tsr_locate_footprint(struct tsr_image_context *c, const str
                                           const struct tsr_sample_point *point, const tsr_value *offset);
 /* Bit 0 of `corner` steps along x, and bit 1 along y. */
 tsr_value tsr_corner_in_border(struct tsr_image_context *c, const struct tsr_footprint *footprint, tsr_value corner);
+/* A corner that is a constant must lie on its cube face: only one that is chosen at run time crosses seams. */
 struct tsr_raw_texels tsr_read_corner(struct tsr_image_context *c, const struct tsr_footprint *footprint,
                                       tsr_value corner);
 void tsr_read_corners(struct tsr_image_context *c, const struct tsr_footprint *footprint, struct tsr_raw_texels raw[4]);

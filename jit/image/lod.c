@@ -17,11 +17,6 @@ static tsr_value log2_of_root(struct tsr_builder *b, tsr_value x)
     return tsr_add(b, rough, tsr_mul(b, tsr_mul(b, rest, tsr_sub(b, tsr_float(b, 1), rest)), slope));
 }
 
-static tsr_value quad_lane(struct tsr_builder *b, tsr_value x, int32_t i)
-{
-    return tsr_shuffle(b, x, NULL, (const int32_t[]){i, i, i, i, i + 4, i + 4, i + 4, i + 4}, TSR_LANES);
-}
-
 /* Of the normalised coordinates, along x (0) or y (1) of the framebuffer. */
 static void derive(struct tsr_image_context *c, const struct tsr_cube_face *face, int32_t along, tsr_value change[3])
 {
@@ -31,7 +26,7 @@ static void derive(struct tsr_image_context *c, const struct tsr_cube_face *face
         if (c->op->lod == TSR_LOD_GRADIENTS)
             change[i] = c->operands.gradients[along][i];
         else
-            change[i] = tsr_sub(b, quad_lane(b, x, 1 + along), quad_lane(b, x, 0));
+            change[i] = tsr_sub(b, tsr_quad_lane(b, x, 1 + along), tsr_quad_lane(b, x, 0));
     }
     if (face)
         tsr_face_derivative(b, face, change, change);
@@ -76,13 +71,19 @@ static tsr_value lod_from_derivatives(struct tsr_image_context *c, const struct 
     return log2_of_root(b, tsr_div(b, longer, ratio));
 }
 
+static bool is_same_in_quad(const struct tsr_image_context *c)
+{
+    const struct tsr_image_op *op = c->op;
+    if (op->dim == TSR_DIM_CUBE || op->has_min_lod || op->lod == TSR_LOD_GRADIENTS)
+        return false;
+    return (op->lod != TSR_LOD_BIAS && op->lod != TSR_LOD_EXPLICIT) || !tsr_is_vector(c->operands.lod);
+}
+
 struct tsr_lod tsr_compute_lod(struct tsr_image_context *c, const struct tsr_cube_face *face)
 {
     struct tsr_builder *b = c->b;
     const struct tsr_image_op *op = c->op;
-    struct tsr_lod lod = {.by_quad =
-                              !face && !op->has_min_lod && op->lod != TSR_LOD_GRADIENTS &&
-                              !(op->lod != TSR_LOD_IMPLICIT && c->operands.lod && tsr_is_vector(c->operands.lod))};
+    struct tsr_lod lod = {.by_quad = is_same_in_quad(c)};
     tsr_value base = op->lod == TSR_LOD_EXPLICIT ? c->operands.lod
                      : op->lod == TSR_LOD_NONE   ? tsr_float(b, 0)
                                                  : lod_from_derivatives(c, face, &lod);

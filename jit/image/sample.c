@@ -4,8 +4,6 @@
 #include "jit/image/lod.h"
 #include "jit/math.h"
 
-#define CUBE_FACES 6
-
 struct mip_choice {
     tsr_value level;  /* f32, a whole number; NULL if it is always the first */
     tsr_value weight; /* of the next level; NULL if it never has one */
@@ -16,7 +14,7 @@ static tsr_value choose_layer(struct tsr_image_context *c)
 {
     struct tsr_builder *b = c->b;
     tsr_value layer = tsr_round_even(b, c->operands.coordinates[tsr_image_coordinate_count(c->op)]);
-    tsr_value stride = tsr_float(b, c->op->dim == TSR_DIM_CUBE ? CUBE_FACES : 1);
+    tsr_value stride = tsr_float(b, c->op->dim == TSR_DIM_CUBE ? TSR_CUBE_FACES : 1);
     tsr_value last = tsr_sub(b, tsr_to_float(b, TSR_TEXTURE_FIELD(c, i32, levels[0].depth)), stride);
     return tsr_to_int(b, tsr_max(b, tsr_min(b, tsr_mul(b, layer, stride), last), tsr_float(b, 0)));
 }
@@ -133,13 +131,8 @@ void tsr_emit_sample(struct tsr_image_context *c, tsr_value result[4])
 
 void tsr_emit_gather(struct tsr_image_context *c, tsr_value result[4])
 {
+    /* The results go round the footprint from its lower left. */
     static const uint32_t corners[4] = {2, 3, 1, 0};
-    if (c->op->dim == TSR_DIM_1D || c->op->dim == TSR_DIM_3D) {
-        tsr_builder_fail(c->b, "only 2D and cube images can be gathered");
-        for (uint32_t i = 0; i < 4; i++)
-            result[i] = tsr_float(c->b, 0);
-        return;
-    }
     struct tsr_cube_face face;
     struct tsr_sample_point point = choose_point(c, &face);
     point.linear = tsr_bool(c->b, true);
@@ -152,7 +145,7 @@ void tsr_emit_gather(struct tsr_image_context *c, tsr_value result[4])
         if (c->op->has_four_offsets)
             tsr_read_first_texel(c, &level, &point, c->operands.offsets[i], texel);
         tsr_finish_texel(c, texel);
-        result[i] = texel[c->op->gather_component % 4];
+        result[i] = texel[c->op->gather_component];
     }
 }
 

@@ -1,8 +1,7 @@
 #include "jit/image/storage.h"
 
+#include "jit/image/cube.h"
 #include "jit/image/texels.h"
-
-#define CUBE_FACES 6
 
 struct located_texel {
     struct tsr_level level;
@@ -106,7 +105,7 @@ void tsr_emit_image_query(struct tsr_image_context *c, tsr_value result[4])
     if (op->dim != TSR_DIM_1D)
         result[count++] = level.height;
     if (op->dim == TSR_DIM_3D || op->arrayed)
-        result[count++] = op->dim == TSR_DIM_CUBE ? tsr_udiv(b, level.depth, tsr_int(b, CUBE_FACES)) : level.depth;
+        result[count++] = op->dim == TSR_DIM_CUBE ? tsr_udiv(b, level.depth, tsr_int(b, TSR_CUBE_FACES)) : level.depth;
     for (uint32_t i = 0; i < count; i++)
         result[i] = tsr_splat(b, tsr_select(b, exists, result[i], tsr_int(b, 0)));
 }

@@ -7,8 +7,6 @@
 
 #include <math.h>
 
-#define VECTOR_SIZE ((int64_t)sizeof(int32_t[TSR_LANES]))
-
 /* What an image routine shares with a format's routine. */
 struct exchange {
     int32_t x[TSR_LANES], y[TSR_LANES];
@@ -31,10 +29,10 @@ const struct tsr_format *tsr_raw_format(VkFormat format)
 struct tsr_texel_traits tsr_texel_traits(VkFormat format)
 {
     const struct tsr_format *raw = tsr_raw_format(format);
+    const bool is_all_bytes = raw->block_size == raw->component_count && raw->components[0].bits % 8 == 0;
     switch (raw->numeric) {
     case TSR_NUMERIC_UNORM:
-        return (struct tsr_texel_traits){raw->block_size == raw->component_count && raw->components[0].bits % 8 == 0, 0,
-                                         1};
+        return (struct tsr_texel_traits){is_all_bytes, 0, 1};
     case TSR_NUMERIC_SRGB:
         return (struct tsr_texel_traits){false, 0, 1};
     case TSR_NUMERIC_SNORM:
@@ -73,9 +71,9 @@ static void load_level_words(struct tsr_image_context *c, tsr_value index, bool 
         for (int64_t i = 0; i < 2; i++)
             quads[i] =
                 tsr_load(b, LLVMVectorType(b->i32, 4), tsr_offset(b, base, tsr_lane(b, offsets, tsr_int(b, 4 * i))));
-        tsr_value both = tsr_shuffle(b, quads[0], quads[1], (const int32_t[]){0, 1, 2, 3, 4, 5, 6, 7}, TSR_LANES);
+        tsr_value both = tsr_join_halves(b, quads[0], quads[1]);
         for (int32_t i = 0; i < 4; i++)
-            words[i] = tsr_shuffle(b, both, NULL, (const int32_t[]){i, i, i, i, i + 4, i + 4, i + 4, i + 4}, TSR_LANES);
+            words[i] = tsr_quad_lane(b, both, i);
     } else {
         const struct tsr_raw_texels raw = tsr_gather_texels(b, sizeof(uint32_t[4]), base, offsets);
         for (uint32_t i = 0; i < 4; i++)
@@ -98,7 +96,7 @@ struct tsr_level tsr_load_level(struct tsr_image_context *c, tsr_value index, bo
 static struct place place_of(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap)
 {
     struct tsr_builder *b = c->b;
-    tsr_value slice = LLVMIsConstant(level->index) && LLVMIsNull(level->index) ? tsr_int(b, 0) : level->offset;
+    tsr_value slice = tsr_may_hold(level->index) ? level->offset : tsr_int(b, 0);
     if (tap->layer)
         slice = tsr_add(b, tsr_mul(b, tap->layer, level->layer_pitch), slice);
     if (tap->sample)
@@ -147,8 +145,8 @@ static struct tsr_raw_texels read_compressed(struct tsr_builder *b, const struct
     tsr_value decoded_size = tsr_int(b, (int64_t)format->block_width * format->block_height * raw.size);
     tsr_call_runtime(b, "tsr_read_blocks", b->void_type, (tsr_value[]){read, texture, thread, decoded_size}, 4);
     for (uint32_t i = 0; i < raw.size / 4; i++)
-        raw.words[i] =
-            tsr_load(b, b->vi32, tsr_offset_by(b, TSR_FIELD(b, read, struct tsr_block_read, words), i * VECTOR_SIZE));
+        raw.words[i] = tsr_load(
+            b, b->vi32, tsr_offset_by(b, TSR_FIELD(b, read, struct tsr_block_read, words), i * TSR_VECTOR_SIZE));
     return raw;
 }
 
@@ -216,7 +214,7 @@ static void write_texels(struct tsr_builder *b, VkFormat format, tsr_value textu
 
 static tsr_value component_in(struct tsr_builder *b, tsr_value exchange, int64_t index)
 {
-    return tsr_offset_by(b, exchange, (int64_t)offsetof(struct exchange, rgba) + index * VECTOR_SIZE);
+    return tsr_offset_by(b, exchange, (int64_t)offsetof(struct exchange, rgba) + index * TSR_VECTOR_SIZE);
 }
 
 static struct place begin_texel_routine(struct tsr_builder *b)
@@ -355,12 +353,12 @@ void tsr_finish_texel(struct tsr_image_context *c, tsr_value rgba[4])
             rgba[i] = choices[c->known_view->swizzle[i]];
         return;
     }
-    tsr_value table = tsr_stack_bytes(b, TSR_COUNT_OF(choices) * VECTOR_SIZE);
+    tsr_value table = tsr_stack_bytes(b, TSR_COUNT_OF(choices) * TSR_VECTOR_SIZE);
     for (uint32_t i = VK_COMPONENT_SWIZZLE_ZERO; i < TSR_COUNT_OF(choices); i++)
-        tsr_store(b, tsr_offset_by(b, table, i * VECTOR_SIZE), choices[i]);
+        tsr_store(b, tsr_offset_by(b, table, i * TSR_VECTOR_SIZE), choices[i]);
     for (uint32_t i = 0; i < 4; i++) {
         tsr_value choice = tsr_uresize(b, TSR_TEXTURE_FIELD(c, i8, state.swizzle[i]), b->i32);
-        rgba[i] = tsr_load(b, b->vf32, tsr_offset(b, table, tsr_mul(b, choice, tsr_int(b, VECTOR_SIZE))));
+        rgba[i] = tsr_load(b, b->vf32, tsr_offset(b, table, tsr_mul(b, choice, tsr_int(b, TSR_VECTOR_SIZE))));
     }
 }
 

@@ -32,6 +32,7 @@ void tsr_finish_texel(struct tsr_image_context *c, tsr_value rgba[4]);
 
 void tsr_write_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
                    const tsr_value rgba[4]);
+/* Tells the view's observer, if it has one. Reading and writing a tap do this themselves. */
 void tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
                      bool is_write);
 

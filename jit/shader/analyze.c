@@ -88,6 +88,7 @@ static bool varies(tsr_ref node, bool is_first_round)
     }
 }
 
+/* Tells whether that changed it. */
 static bool raise_flag(bool *flag)
 {
     bool was_raised = *flag;
@@ -143,7 +144,7 @@ static uint32_t phase_of_use(struct tsr_compilation *compilation, const struct t
 /* An upper bound on the slots that the emitter takes for what is alive across a barrier. */
 static size_t count_frame_slots(struct tsr_compilation *compilation, const struct tsr_program *program)
 {
-    size_t slots = 1 + (size_t)program->barrier_count;
+    size_t slots = 1 + (size_t)program->barrier_count; /* the place to go on from, and each barrier's mask */
     for (tsr_ref node = program->first; node; node = node->next) {
         if ((node->op == IR_END || node->op == IR_PHI) && tsr_scope_has_barrier(node->target))
             slots++;

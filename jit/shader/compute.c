@@ -58,6 +58,7 @@ static void run_with_barriers(struct compute_emitter *c, struct tsr_shader_call 
     LLVMBasicBlockRef round = tsr_new_block(b);
     tsr_jump(b, round);
     tsr_enter_block(b, round);
+    /* The AND of the subgroups' places is TSR_SUBGROUP_DONE only if each of them is. */
     struct tsr_variable common_bits = tsr_variable(b, tsr_int(b, TSR_SUBGROUP_DONE));
     loop = for_subgroups(c);
     c->subgroup = loop.index;

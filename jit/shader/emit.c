@@ -81,13 +81,13 @@ void tsr_define(struct tsr_shader_emitter *e, const struct tsr_node *node, tsr_v
 
 void tsr_define_parts(struct tsr_shader_emitter *e, const struct tsr_node *node, const tsr_value *parts)
 {
-    for (const struct tsr_node *part = node->next; part && part->op == IR_PART; part = part->next)
+    tsr_foreach_part (part, node)
         tsr_define(e, part, tsr_typed_like(e->b, part, parts[part->immediate]));
 }
 
 tsr_value tsr_typed_like(struct tsr_builder *b, const struct tsr_node *node, tsr_value bits)
 {
-    return node->type > IR_F16 ? tsr_as_float(b, bits) : tsr_as_int(b, bits);
+    return node->type == IR_F32 || node->type == IR_F64 ? tsr_as_float(b, bits) : tsr_as_int(b, bits);
 }
 
 tsr_value tsr_writing_lanes(struct tsr_shader_emitter *e)
@@ -101,7 +101,7 @@ tsr_value tsr_writing_lanes(struct tsr_shader_emitter *e)
 static tsr_value output_bits(struct tsr_shader_emitter *e, const struct tsr_node *output)
 {
     const struct tsr_node *bits = output->operands[0];
-    const uint64_t location = output->immediate / 4;
+    const uint64_t location = output->immediate / TSR_SLOTS_PER_LOCATION;
     bool hides_nans = e->info->stage == VK_SHADER_STAGE_FRAGMENT_BIT && location < TSR_MAX_LOCATIONS &&
                       !(e->call->exact_colors >> location & 1);
     if (hides_nans && bits->op == IR_BITCAST && bits->operands[0]->op == IR_CANONICAL)

@@ -53,6 +53,7 @@ static tsr_value (*const binary_operations[IR_SELECT])(struct tsr_builder *, tsr
     [IR_ULE] = tsr_ule, [IR_POW] = tsr_pow, [IR_ATAN2] = tsr_atan2,
 };
 
+/* LLVM's conversion is poison out of range, so it gets a clamped value. */
 static tsr_value float_to_integer(struct tsr_builder *b, tsr_value x, enum tsr_ir_type from, enum tsr_ir_type to,
                                   bool is_signed)
 {
@@ -108,6 +109,7 @@ tsr_value tsr_emit_arithmetic(struct tsr_shader_emitter *e, const struct tsr_nod
 {
     struct tsr_builder *b = e->b;
     tsr_value x[3] = {0};
+    /* A sum or a product with a stride is computed for lane 0 alone. */
     bool is_for_first_lane = !node->varying && node->op < IR_EQ;
     for (uint32_t i = 0; i < node->count; i++)
         x[i] = is_for_first_lane ? tsr_first_lane_of(e, node->operands[i]) : tsr_value_of(e, node->operands[i]);

@@ -10,9 +10,6 @@ static struct tsr_scope_state *state_of(struct tsr_shader_emitter *e, const stru
     return &e->scopes[scope->index];
 }
 
-#define foreach_phi(phi, after) \
-    for (const struct tsr_node *phi = (after)->next; phi && phi->op == IR_PHI; phi = phi->next)
-
 static void enter(struct tsr_shader_emitter *e, LLVMBasicBlockRef label)
 {
     tsr_jump(e->b, label);
@@ -33,7 +30,8 @@ static bool is_cheap_after(const struct tsr_node *node)
     uint32_t cost = 0;
     for (node = node->next; node && cost <= MAX_UNTESTED_COST; node = node->next) {
         if (node->op == IR_BREAK) {
-            foreach_phi(phi, node->target->end) cost++;
+            tsr_foreach_phi (phi, node->target->end)
+                cost++;
             return node->target->divergent && cost <= MAX_UNTESTED_COST;
         }
         if (node->op == IR_DEMOTE)
@@ -53,6 +51,7 @@ static void skip_if_no_lane(struct tsr_shader_emitter *e, const struct tsr_node 
     tsr_enter_block(e->b, rest);
 }
 
+/* Makes the scope's label, and keeps the lanes that will run there. */
 static void keep_mask(struct tsr_shader_emitter *e, const struct tsr_scope *scope, tsr_value mask, bool changes)
 {
     struct tsr_scope_state *state = state_of(e, scope);
@@ -79,8 +78,7 @@ static tsr_value phi_operand(struct tsr_shader_emitter *e, const struct tsr_node
 static void begin_block(struct tsr_shader_emitter *e, const struct tsr_scope *block)
 {
     keep_mask(e, block, block->leaks ? LLVMConstNull(e->b->mask) : e->mask, block->leaks);
-    foreach_phi(phi, block->end)
-    {
+    tsr_foreach_phi (phi, block->end) {
         tsr_type type = tsr_emitted_type(e->b, phi->type);
         tsr_value zero = LLVMConstNull(phi->varying ? tsr_lanes_of(type) : type);
         e->nodes[phi->position].cell = tsr_new_cell(e, zero, tsr_scope_has_barrier(block));
@@ -102,8 +100,7 @@ static void emit_break(struct tsr_shader_emitter *e, const struct tsr_node *node
     struct tsr_scope_state *state = state_of(e, block);
     bool joins_others = block->divergent && (state->has_arrivals || is_in_loop_within(node, block));
     state->has_arrivals = true;
-    foreach_phi(phi, block->end)
-    {
+    tsr_foreach_phi (phi, block->end) {
         struct tsr_cell cell = e->nodes[phi->position].cell;
         tsr_value value = phi_operand(e, phi, node->immediate);
         tsr_write_cell(e, cell, joins_others ? tsr_select(b, e->mask, value, tsr_read_cell(e, cell)) : value);
@@ -133,8 +130,8 @@ static void begin_if(struct tsr_shader_emitter *e, const struct tsr_node *node)
 
 static void begin_loop(struct tsr_shader_emitter *e, const struct tsr_scope *loop)
 {
-    foreach_phi(phi, loop->opener) e->nodes[phi->position].cell =
-        tsr_new_cell(e, phi_operand(e, phi, 0), tsr_scope_has_barrier(loop));
+    tsr_foreach_phi (phi, loop->opener)
+        e->nodes[phi->position].cell = tsr_new_cell(e, phi_operand(e, phi, 0), tsr_scope_has_barrier(loop));
     keep_mask(e, loop, e->mask, loop->leaks);
     enter_label(e, loop);
 }
@@ -144,8 +141,10 @@ static void end_loop(struct tsr_shader_emitter *e, const struct tsr_scope *loop)
     struct tsr_builder *b = e->b;
     const struct tsr_scope_state *state = state_of(e, loop);
     /* One PHI may feed another, so all are read before any is written. */
-    foreach_phi(phi, loop->opener) e->nodes[phi->position].following = phi_operand(e, phi, 1);
-    foreach_phi(phi, loop->opener) tsr_write_cell(e, e->nodes[phi->position].cell, e->nodes[phi->position].following);
+    tsr_foreach_phi (phi, loop->opener)
+        e->nodes[phi->position].following = phi_operand(e, phi, 1);
+    tsr_foreach_phi (phi, loop->opener)
+        tsr_write_cell(e, e->nodes[phi->position].cell, e->nodes[phi->position].following);
     if (loop->leaks)
         tsr_write_cell(e, state->mask_cell, e->mask);
     tsr_value cancelled = tsr_load(b, b->i32, e->cancelled);
@@ -204,26 +203,4 @@ void tsr_emit_control(struct tsr_shader_emitter *e, const struct tsr_node *node)
         emit_barrier(e, node);
         break;
     }
-}
-
-struct tsr_lane_loop tsr_for_lanes(struct tsr_builder *b, tsr_value mask)
-{
-    tsr_value bits = tsr_mask_bits(b, mask);
-    LLVMBasicBlockRef before = LLVMGetInsertBlock(b->ir);
-    struct tsr_lane_loop loop = {.head = tsr_new_block(b), .exit = tsr_new_block(b)};
-    LLVMBuildCondBr(b->ir, tsr_ne(b, bits, tsr_int(b, 0)), loop.head, loop.exit);
-    tsr_enter_block(b, loop.head);
-    loop.rest = LLVMBuildPhi(b->ir, b->i32, "");
-    LLVMAddIncoming(loop.rest, &bits, &before, 1);
-    loop.lane = tsr_intrinsic(b, "llvm.cttz", &b->i32, 1, (tsr_value[]){loop.rest, tsr_bool(b, true)}, 2);
-    return loop;
-}
-
-void tsr_end_for_lanes(struct tsr_builder *b, const struct tsr_lane_loop *loop, tsr_value done)
-{
-    tsr_value rest = tsr_and(b, loop->rest, done ? tsr_not(b, done) : tsr_sub(b, loop->rest, tsr_int(b, 1)));
-    LLVMBasicBlockRef last = LLVMGetInsertBlock(b->ir);
-    LLVMAddIncoming(loop->rest, &rest, &last, 1);
-    LLVMBuildCondBr(b->ir, tsr_ne(b, rest, tsr_int(b, 0)), loop->head, loop->exit);
-    tsr_enter_block(b, loop->exit);
 }

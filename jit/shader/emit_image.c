@@ -1,6 +1,43 @@
-/* Hands image instructions to jit/image/, once for each descriptor that the running lanes use. */
+/* Finds descriptors, and hands image instructions to jit/image/, once for each descriptor that the running lanes use.
+ */
 #include "jit/image/emit.h"
 #include "jit/shader/emitter.h"
+
+static tsr_value null_descriptor(struct tsr_builder *b)
+{
+    static const union tsr_descriptor zeros;
+    return tsr_constant_table(b, "null_descriptor", &zeros, sizeof zeros);
+}
+
+/* An index past the binding's end gives a null descriptor. For images and samplers it gives the first instead, if that
+ * is sure to be alive: a variant counts on their state, and the general routine must agree with it. */
+static tsr_value descriptor_past_the_end(struct tsr_shader_emitter *e, uint64_t resource, tsr_value binding,
+                                         tsr_value first, tsr_value count)
+{
+    struct tsr_builder *b = e->b;
+    tsr_value null = tsr_as_address(b, null_descriptor(b));
+    if (e->info->resources[resource].kind == TSR_RESOURCE_BUFFER)
+        return null;
+    tsr_value may_dangle = TSR_LOAD_FIELD(b, b->i8, binding, struct tsr_binding, may_dangle);
+    tsr_value has_first =
+        tsr_and(b, tsr_eq(b, may_dangle, tsr_int_like(may_dangle, 0)), tsr_ne(b, count, tsr_int(b, 0)));
+    return tsr_select(b, has_first, first, null);
+}
+
+tsr_value tsr_emit_descriptor(struct tsr_shader_emitter *e, const struct tsr_node *node)
+{
+    struct tsr_builder *b = e->b;
+    tsr_value bindings = TSR_LOAD_FIELD(b, b->ptr, e->call->resources, struct tsr_shader_resources, bindings);
+    tsr_value binding = tsr_offset_by(b, bindings, (int64_t)(node->immediate * sizeof(struct tsr_binding)));
+    tsr_value first = tsr_as_address(b, TSR_LOAD_FIELD(b, b->ptr, binding, struct tsr_binding, descriptors));
+    if (!e->info->resources[node->immediate].is_array)
+        return first;
+    tsr_value index = tsr_value_of(e, node->operands[0]);
+    tsr_value count = TSR_LOAD_FIELD(b, b->i32, binding, struct tsr_binding, count);
+    tsr_value offset = tsr_uresize(b, tsr_mul(b, index, tsr_int(b, sizeof(union tsr_descriptor))), b->i64);
+    tsr_value otherwise = descriptor_past_the_end(e, node->immediate, binding, first, count);
+    return tsr_select(b, tsr_ult(b, index, count), tsr_add(b, first, offset), otherwise);
+}
 
 static void take_operands(struct tsr_shader_emitter *e, const struct tsr_node *node, enum tsr_image_operand first,
                           tsr_value *values, uint32_t count)
@@ -34,11 +71,9 @@ static const struct tsr_texture_key *key_of(const struct tsr_shader_emitter *e, 
 /* An image or a sampler that was never set has the address zero, and counts as a null descriptor. */
 static tsr_value readable(struct tsr_builder *b, const struct tsr_node *node, tsr_value descriptor)
 {
-    static const union tsr_descriptor null_descriptor;
     if (node->op == IR_DESCRIPTOR)
         return tsr_as_pointer(b, descriptor);
-    tsr_value fallback = tsr_constant_table(b, "null_descriptor", &null_descriptor, sizeof null_descriptor);
-    return tsr_select(b, tsr_eq(b, descriptor, tsr_int64(b, 0)), fallback, tsr_as_pointer(b, descriptor));
+    return tsr_select(b, tsr_eq(b, descriptor, tsr_int64(b, 0)), null_descriptor(b), tsr_as_pointer(b, descriptor));
 }
 
 static void call_with(struct tsr_builder *b, const struct tsr_node *node, struct tsr_image_call *call,
@@ -52,6 +87,7 @@ static void call_with(struct tsr_builder *b, const struct tsr_node *node, struct
     }
     tsr_emit_image_op(b, call);
     if (call->op->opcode == TSR_IMAGE_TEXEL_POINTER && !b->error[0]) {
+        /* As a pointer into a buffer, whose size is all ones or zero */
         call->result[0] = tsr_as_address(b, call->base);
         call->result[1] = call->offsets;
         call->result[2] = tsr_resize(b, call->valid, b->i32);
@@ -63,7 +99,7 @@ static void call_for_each_descriptor(struct tsr_shader_emitter *e, const struct 
 {
     struct tsr_builder *b = e->b;
     struct tsr_variable results[4] = {0};
-    for (const struct tsr_node *part = node->next; part && part->op == IR_PART; part = part->next)
+    tsr_foreach_part (part, node)
         results[part->immediate] =
             tsr_variable(b, LLVMConstNull(part->type == IR_I64 ? tsr_lanes_of(b->i64) : b->vi32));
 

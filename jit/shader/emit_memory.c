@@ -22,16 +22,16 @@ static struct access access_of(struct tsr_shader_emitter *e, const struct tsr_no
                                uint32_t count)
 {
     struct access access = {
-        .address = tsr_value_of(e, node->operands[0]),
-        .offset = tsr_value_of(e, node->operands[1]),
+        .address = tsr_value_of(e, node->operands[IR_ACCESS_ADDRESS]),
+        .offset = tsr_value_of(e, node->operands[IR_ACCESS_OFFSET]),
         .in_bounds = tsr_bool(e->b, true),
         .element = tsr_emitted_type(e->b, type),
         .element_size = tsr_ir_bits(type) / 8,
         .count = count,
         .flags = node->flags,
     };
-    if (node->operands[2])
-        access.in_bounds = tsr_ult(e->b, access.offset, tsr_value_of(e, node->operands[2]));
+    if (node->operands[IR_ACCESS_BOUND])
+        access.in_bounds = tsr_ult(e->b, access.offset, tsr_value_of(e, node->operands[IR_ACCESS_BOUND]));
     return access;
 }
 
@@ -64,7 +64,7 @@ static tsr_value part_pointer(struct tsr_builder *b, const struct access *access
 /* Tells whether the lanes' elements lie side by side, as a vector's do. */
 static bool is_contiguous(const struct tsr_node *node, const struct access *access)
 {
-    return access->count == 1 && node->operands[1]->stride == (int32_t)access->element_size &&
+    return access->count == 1 && node->operands[IR_ACCESS_OFFSET]->stride == (int32_t)access->element_size &&
            !tsr_is_vector(access->address);
 }
 
@@ -78,17 +78,17 @@ static void lane_pointers(struct tsr_builder *b, const struct access *access, ts
         pointers[i] = tsr_as_pointer(b, tsr_lane(b, addresses, tsr_int(b, i)));
 }
 
+/* Loads each lane's four words at once. */
 static void load_transposed(struct tsr_builder *b, const struct access *access, const tsr_value pointers[TSR_LANES],
                             tsr_value parts[4])
 {
-    static const int32_t joined[] = {0, 1, 2, 3, 4, 5, 6, 7};
     static const int32_t singles[2][8] = {{0, 8, 1, 9, 4, 12, 5, 13}, {2, 10, 3, 11, 6, 14, 7, 15}};
     static const int32_t pairs[2][8] = {{0, 1, 8, 9, 4, 5, 12, 13}, {2, 3, 10, 11, 6, 7, 14, 15}};
     tsr_type row = LLVMVectorType(access->element, 4);
     tsr_value rows[4];
     for (uint32_t i = 0; i < 4; i++) {
         tsr_value low = load_from(b, access, row, pointers[i]);
-        rows[i] = tsr_shuffle(b, low, load_from(b, access, row, pointers[i + 4]), joined, TSR_LANES);
+        rows[i] = tsr_join_halves(b, low, load_from(b, access, row, pointers[i + 4]));
     }
     for (uint32_t half = 0; half < 2; half++) {
         tsr_value first = tsr_shuffle(b, rows[0], rows[1], singles[half], TSR_LANES);
@@ -98,15 +98,12 @@ static void load_transposed(struct tsr_builder *b, const struct access *access, 
     }
 }
 
-#define foreach_part(part, node) \
-    for (const struct tsr_node *part = (node)->next; part && part->op == IR_PART; part = part->next)
-
 static void gather(struct tsr_shader_emitter *e, const struct tsr_node *node, const struct access *access,
                    tsr_value *parts)
 {
     struct tsr_builder *b = e->b;
     /* A lane that does not run may hold any address. With one address for all, the bound is enough. */
-    bool is_bounded = node->operands[2] && !tsr_is_vector(access->address);
+    bool is_bounded = node->operands[IR_ACCESS_BOUND] && !tsr_is_vector(access->address);
     tsr_value pointers[TSR_LANES];
     lane_pointers(b, access, is_bounded ? access->in_bounds : tsr_and(b, access->in_bounds, e->mask), zeros(b),
                   pointers);
@@ -114,8 +111,7 @@ static void gather(struct tsr_shader_emitter *e, const struct tsr_node *node, co
         load_transposed(b, access, pointers, parts);
         return;
     }
-    foreach_part(part, node)
-    {
+    tsr_foreach_part (part, node) {
         tsr_value vector = LLVMGetPoison(tsr_lanes_of(access->element));
         for (uint32_t i = 0; i < TSR_LANES; i++) {
             tsr_value value =
@@ -137,11 +133,12 @@ static tsr_value last_lane_of(struct tsr_shader_emitter *e, const struct tsr_nod
     return tsr_add(e->b, first, tsr_int64(e->b, (int64_t)node->stride * (TSR_LANES - 1)));
 }
 
-/* Where offsets and indices rise from lane to lane, the last lane answers for all. */
+/* Where offsets and indices rise from lane to lane, the last lane answers for all. The front end wraps a bound in one
+ * selection for each index, which makes it zero if the index is too large. */
 static tsr_value all_in_bounds(struct tsr_shader_emitter *e, const struct tsr_node *node, const struct access *access)
 {
     struct tsr_builder *b = e->b;
-    const struct tsr_node *bound = node->operands[2];
+    const struct tsr_node *bound = node->operands[IR_ACCESS_BOUND];
     tsr_value passes = tsr_bool(b, true);
     for (; bound->varying && bound->op == IR_SELECT && !bound->outlives_barrier; bound = bound->operands[1]) {
         const struct tsr_node *test = bound->operands[0];
@@ -152,7 +149,7 @@ static tsr_value all_in_bounds(struct tsr_shader_emitter *e, const struct tsr_no
     }
     if (!tsr_ir_is_uniform(bound))
         return tsr_all(b, access->in_bounds);
-    return tsr_and(b, passes, tsr_ult(b, last_lane_of(e, node->operands[1]), last_lane_of(e, bound)));
+    return tsr_and(b, passes, tsr_ult(b, last_lane_of(e, node->operands[IR_ACCESS_OFFSET]), last_lane_of(e, bound)));
 }
 
 static tsr_value load_contiguous(struct tsr_shader_emitter *e, const struct tsr_node *node, const struct access *access)
@@ -162,7 +159,8 @@ static tsr_value load_contiguous(struct tsr_shader_emitter *e, const struct tsr_
     struct tsr_variable result = tsr_variable(b, LLVMConstNull(type));
     tsr_value base = tsr_as_pointer(b, access->address);
     struct tsr_branch whole = tsr_if(b, all_in_bounds(e, node, access));
-    tsr_set(b, result, load_from(b, access, type, tsr_offset(b, base, tsr_first_lane_of(e, node->operands[1]))));
+    tsr_set(b, result,
+            load_from(b, access, type, tsr_offset(b, base, tsr_first_lane_of(e, node->operands[IR_ACCESS_OFFSET]))));
     tsr_else(b, &whole);
     struct tsr_lane_loop loop = tsr_for_lanes(b, access->in_bounds);
     tsr_value value = load_from(b, access, access->element, lane_pointer(b, access, loop.lane));
@@ -180,11 +178,12 @@ void tsr_emit_load(struct tsr_shader_emitter *e, const struct tsr_node *node)
     tsr_value parts[TSR_IR_MAX_PARTS] = {0};
     if (!tsr_is_vector(access.address) && !tsr_is_vector(access.offset) && !tsr_is_vector(access.in_bounds)) {
         tsr_value pointer = lane_pointer(b, &access, NULL);
-        if (node->operands[2])
+        if (node->operands[IR_ACCESS_BOUND])
             pointer = tsr_select(b, access.in_bounds, pointer, zeros(b));
-        foreach_part(part, node) parts[part->immediate] =
-            load_from(b, &access, access.element, part_pointer(b, &access, pointer, part->immediate));
-    } else if (is_contiguous(node, &access) && node->operands[2]) {
+        tsr_foreach_part (part, node)
+            parts[part->immediate] =
+                load_from(b, &access, access.element, part_pointer(b, &access, pointer, part->immediate));
+    } else if (is_contiguous(node, &access) && node->operands[IR_ACCESS_BOUND]) {
         parts[0] = load_contiguous(e, node, &access);
     } else {
         gather(e, node, &access, parts);
@@ -205,21 +204,23 @@ static void store_lane_by_lane(struct tsr_builder *b, const struct access *acces
 void tsr_emit_store(struct tsr_shader_emitter *e, const struct tsr_node *node)
 {
     struct tsr_builder *b = e->b;
-    struct access access = access_of(e, node, node->operands[3]->type, node->count - 3);
+    struct access access = access_of(e, node, node->operands[IR_ACCESS_VALUES]->type, node->count - IR_ACCESS_VALUES);
     tsr_value values[TSR_IR_MAX_PARTS] = {0}, mask = tsr_and(b, tsr_writing_lanes(e), access.in_bounds);
     bool is_uniform = !tsr_is_vector(access.address) && !tsr_is_vector(access.offset);
     for (uint32_t i = 0; i < access.count; i++) {
-        values[i] = tsr_value_of(e, node->operands[3 + i]);
+        values[i] = tsr_value_of(e, node->operands[IR_ACCESS_VALUES + i]);
         is_uniform &= !tsr_is_vector(values[i]);
     }
     if (is_uniform) {
+        /* If no lane writes, the stack takes the values, which needs no branch. */
         tsr_value pointer =
             tsr_select(b, tsr_any(b, mask), lane_pointer(b, &access, NULL), tsr_stack_bytes(b, LARGEST_ACCESS));
         for (uint32_t i = 0; i < access.count; i++)
             store_to(b, &access, part_pointer(b, &access, pointer, i), values[i]);
     } else if (is_contiguous(node, &access)) {
         struct tsr_branch whole = tsr_if(b, tsr_all(b, mask));
-        tsr_value first = tsr_offset(b, tsr_as_pointer(b, access.address), tsr_first_lane_of(e, node->operands[1]));
+        tsr_value first =
+            tsr_offset(b, tsr_as_pointer(b, access.address), tsr_first_lane_of(e, node->operands[IR_ACCESS_OFFSET]));
         store_to(b, &access, first, tsr_splat(b, values[0]));
         tsr_else(b, &whole);
         store_lane_by_lane(b, &access, values, mask);
@@ -264,7 +265,8 @@ tsr_value tsr_emit_atomic(struct tsr_shader_emitter *e, const struct tsr_node *n
 {
     struct tsr_builder *b = e->b;
     struct access access = access_of(e, node, node->type, 1);
-    tsr_value values = tsr_value_of(e, node->operands[3]), comparators = tsr_value_of(e, node->operands[4]);
+    tsr_value values = tsr_value_of(e, node->operands[IR_ACCESS_VALUES]),
+              comparators = tsr_value_of(e, node->operands[IR_ACCESS_COMPARATOR]);
     struct tsr_variable result = tsr_variable(b, LLVMConstNull(tsr_lanes_of(access.element)));
     struct tsr_lane_loop loop = tsr_for_lanes(b, tsr_and(b, tsr_writing_lanes(e), access.in_bounds));
     tsr_value pointer = lane_pointer(b, &access, loop.lane), value = tsr_lane(b, values, loop.lane);
@@ -273,34 +275,4 @@ tsr_value tsr_emit_atomic(struct tsr_shader_emitter *e, const struct tsr_node *n
         tsr_set(b, result, tsr_select(b, tsr_eq(b, tsr_lane_index(b), loop.lane), old, tsr_get(b, result)));
     tsr_end_for_lanes(b, &loop, NULL);
     return tsr_get(b, result);
-}
-
-/* An index past the binding's end gives a null descriptor. For images and samplers it gives the first instead, if that
- * is sure to be alive: a variant counts on their state, and the general routine must agree with it. */
-static tsr_value descriptor_past_the_end(struct tsr_shader_emitter *e, uint64_t resource, tsr_value binding,
-                                         tsr_value first, tsr_value count)
-{
-    struct tsr_builder *b = e->b;
-    tsr_value null = tsr_as_address(b, zeros(b));
-    if (e->info->resources[resource].kind == TSR_RESOURCE_BUFFER)
-        return null;
-    tsr_value may_dangle = TSR_LOAD_FIELD(b, b->i8, binding, struct tsr_binding, may_dangle);
-    tsr_value has_first =
-        tsr_and(b, tsr_eq(b, may_dangle, tsr_int_like(may_dangle, 0)), tsr_ne(b, count, tsr_int(b, 0)));
-    return tsr_select(b, has_first, first, null);
-}
-
-tsr_value tsr_emit_descriptor(struct tsr_shader_emitter *e, const struct tsr_node *node)
-{
-    struct tsr_builder *b = e->b;
-    tsr_value bindings = TSR_LOAD_FIELD(b, b->ptr, e->call->resources, struct tsr_shader_resources, bindings);
-    tsr_value binding = tsr_offset_by(b, bindings, (int64_t)(node->immediate * sizeof(struct tsr_binding)));
-    tsr_value first = tsr_as_address(b, TSR_LOAD_FIELD(b, b->ptr, binding, struct tsr_binding, descriptors));
-    if (!e->info->resources[node->immediate].is_array)
-        return first;
-    tsr_value index = tsr_value_of(e, node->operands[0]);
-    tsr_value count = TSR_LOAD_FIELD(b, b->i32, binding, struct tsr_binding, count);
-    tsr_value offset = tsr_uresize(b, tsr_mul(b, index, tsr_int(b, sizeof(union tsr_descriptor))), b->i64);
-    tsr_value otherwise = descriptor_past_the_end(e, node->immediate, binding, first, count);
-    return tsr_select(b, tsr_ult(b, index, count), tsr_add(b, first, offset), otherwise);
 }

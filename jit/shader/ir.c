@@ -1,8 +1,5 @@
-/* Builds lists of nodes. */
+/* Builds lists of nodes. A hash table shares constants, and operations that are still in scope. */
 #include "jit/shader/ir.h"
-
-#include <stdarg.h>
-#include <stdio.h>
 
 #define FIRST_BUCKET_COUNT 256
 
@@ -23,36 +20,6 @@ static const struct {
     TSR_IR_ARITHMETIC(DESCRIBE)
 #undef DESCRIBE
 };
-
-void tsr_refuse(struct tsr_compilation *compilation, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(compilation->message, sizeof compilation->message, format, arguments);
-    va_end(arguments);
-    if (compilation->result == VK_SUCCESS)
-        compilation->result = VK_ERROR_UNKNOWN;
-    longjmp(compilation->escape, 1);
-}
-
-void *tsr_compilation_alloc(struct tsr_compilation *compilation, struct tsr_arena *arena, size_t count, size_t size)
-{
-    if (compilation->temporary.size + compilation->lasting->size + count * size > TSR_MAX_SHADER_MEMORY)
-        tsr_refuse(compilation, "compiling it takes more than %zu MiB", TSR_MAX_SHADER_MEMORY >> 20);
-    void *memory = tsr_arena_alloc_aligned(arena, count * size, sizeof(uint64_t));
-    if (!memory) {
-        compilation->result = VK_ERROR_OUT_OF_HOST_MEMORY;
-        tsr_refuse(compilation, "out of memory");
-    }
-    return memset(memory, 0, count * size);
-}
-
-void tsr_compilation_spend(struct tsr_compilation *compilation, uint64_t steps)
-{
-    compilation->steps += steps;
-    if (compilation->steps > TSR_MAX_SHADER_STEPS)
-        tsr_refuse(compilation, "compiling it takes more than %u steps", TSR_MAX_SHADER_STEPS);
-}
 
 static uint32_t hash_of(const struct tsr_node *node)
 {
@@ -83,6 +50,7 @@ struct tsr_scope *tsr_ir_real_scope(struct tsr_scope *scope)
     return real;
 }
 
+/* Drops the nodes of closed scopes from the chain on its way. */
 static tsr_ref find_in_scope(struct tsr_ir *ir, const struct tsr_node *pattern)
 {
     if (!ir->bucket_count)
@@ -184,7 +152,7 @@ tsr_ref tsr_ir_node(struct tsr_ir *ir, enum tsr_ir_op op, enum tsr_ir_type type,
 {
     struct tsr_node pattern = {
         .op = op, .type = type, .immediate = immediate, .operands = (tsr_ref *)operands, .count = count};
-    if (op <= IR_MUL && tsr_ir_is_float(type))
+    if ((op == IR_ADD || op == IR_SUB || op == IR_MUL) && tsr_ir_is_float(type))
         pattern.flags = ir->arithmetic_flags;
     return tsr_ir_add(ir, &pattern);
 }
@@ -276,7 +244,8 @@ uint32_t tsr_ir_speculation_cost(const struct tsr_node *node)
         node->op == IR_CANONICAL)
         return 0;
     /* A buffer's descriptor may be stale where the shader does not use it. */
-    if (node->op == IR_LOAD && node->operands[0]->op == IR_PUSH_CONSTANTS && node->operands[1]->op == IR_CONSTANT)
+    if (node->op == IR_LOAD && node->operands[IR_ACCESS_ADDRESS]->op == IR_PUSH_CONSTANTS &&
+        node->operands[IR_ACCESS_OFFSET]->op == IR_CONSTANT)
         return 1;
     return node->op < IR_LOAD ? 1 : TSR_IR_UNSAFE;
 }

@@ -5,19 +5,9 @@
  * inside the scope that defines it, and leaves through the PHIs that follow the END of a BLOCK. */
 #pragma once
 
-#include "base/arena.h"
-#include "base/util.h"
 #include "jit/shader.h"
+#include "jit/shader/compilation.h"
 #include "jit/texture.h"
-
-#include <setjmp.h>
-
-/* Limits on what one entry point may grow to, with its calls inlined. */
-#define TSR_MAX_SHADER_NODES (1u << 21)
-#define TSR_MAX_SHADER_STEPS (1u << 26)
-#define TSR_MAX_SHADER_MEMORY ((size_t)512 << 20)
-#define TSR_MAX_SHADER_NESTING 2048
-#define TSR_MAX_SHADER_SCRATCH ((size_t)256 << 20)
 
 enum tsr_ir_type { IR_VOID, IR_BOOL, IR_I8, IR_I16, IR_I32, IR_I64, IR_F16, IR_F32, IR_F64 };
 
@@ -72,6 +62,7 @@ enum tsr_ir_type { IR_VOID, IR_BOOL, IR_I8, IR_I16, IR_I32, IR_I64, IR_F16, IR_F
     X(LOG2, 1, SINGLES, 20)     \
     X(POW, 2, SINGLES, 36)
 
+/* The order matters: code tells the groups apart by comparing with the first of each. */
 enum tsr_ir_op {
 #define TSR_IR_NAME(name, operands, types, cost) IR_##name,
     TSR_IR_ARITHMETIC(TSR_IR_NAME)
@@ -87,7 +78,7 @@ enum tsr_ir_op {
     IR_MANTISSA,         /* (x) */
     IR_EXPONENT,         /* (x) */
     IR_CANONICAL,        /* (x, bool): x, or the canonical NaN where x is a NaN and the boolean holds */
-    IR_LANE,
+    IR_LANE,             /* its number, from 0 */
     IR_PERMUTE,          /* (x); the immediate has each lane's source in four bits */
     IR_SHUFFLE,          /* (x, lane) */
     IR_BALLOT,           /* (bool), over all lanes */
@@ -109,7 +100,7 @@ enum tsr_ir_op {
     IR_PHI,             /* (a value for each BREAK), or in a loop (on entry, on the back edge) */
     IR_COPY,            /* (x): what is left of a needless PHI */
     IR_CONSTANT,        /* the immediate has the bits. Constants are not in the list. */
-    IR_NOTHING,
+    IR_NOTHING,         /* what is left of a removed node */
 
     /* These have effects. */
     IR_STORE,       /* (address, offset, bound, values...) */
@@ -182,16 +173,17 @@ enum tsr_node_flag {
     IR_NEGATE_ADDEND = 32,
 };
 
+/* A BLOCK, a LOOP or an IF, up to its END */
 struct tsr_scope {
     struct tsr_node *opener, *end;
     struct tsr_scope *parent;
     struct tsr_join *join; /* tsr_ir_promote's notes */
     bool closed;
     bool dissolved; /* its nodes now belong to its parent */
+    uint32_t index; /* from tsr_ir_tidy */
     /* From tsr_ir_analyze */
     bool divergent; /* some lanes may wait at its end while others run inside */
     bool leaks;     /* some lanes may leave it for an outer block while others stay */
-    uint32_t index;
 };
 
 /* A variable of one invocation: a row of typed cells. */
@@ -201,29 +193,32 @@ struct tsr_local {
     uint32_t cell_size; /* bytes for one lane: 4 or 8 */
     uint32_t position;  /* of the last node before its life starts */
     /* From tsr_ir_promote */
-    uint32_t last_read;
+    uint32_t last_read; /* a position */
     struct tsr_register *registers;
-    bool in_memory;
+    bool in_memory; /* it is too large for registers, or has an index that is not constant */
+    /* From tsr_ir_tidy */
     bool varies;     /* some cell gets a value that is not its one constant */
     uint64_t *table; /* each cell's constant, unless it varies */
-    /* From tsr_ir_analyze */
-    bool is_listed;
+    bool is_listed;  /* in tsr_program.locals */
     uint32_t index;
     struct tsr_local *next;
 };
 
+/* One operation, and its value */
 struct tsr_node {
-    uint8_t op, type, flags;
-    uint8_t nan_origins; /* from tsr_ir_guard_nans */
+    uint8_t op, type, flags; /* enum tsr_ir_op, enum tsr_ir_type, enum tsr_node_flag */
+    uint8_t nan_origins;     /* from tsr_ir_guard_nans */
     /* From tsr_ir_analyze. A value that is not varying is lane 0's plus the lane times `stride`. */
     bool varying;
     bool outlives_barrier;
-    bool is_live;
+    bool is_live; /* only within tsr_ir_tidy */
     int32_t stride;
+    /* From tsr_ir_tidy */
     uint32_t phase; /* the number of barriers before it in the list */
     uint32_t uses;
+
     uint32_t position; /* rises along the list; 0 for a constant */
-    uint32_t count;
+    uint32_t count;    /* of operands, some of which may be NULL */
     uint64_t immediate;
     union {
         struct tsr_scope *target; /* what it opens, ends, breaks from or is a PHI of */
@@ -237,28 +232,6 @@ struct tsr_node {
 };
 
 typedef struct tsr_node *tsr_ref;
-
-/* What the steps of creating one shader share. A failure jumps to `escape`, so they hold nothing but arena memory. */
-struct tsr_compilation {
-    jmp_buf escape;
-    VkResult result;
-    char message[200];
-    const uint32_t *instruction; /* the SPIR-V instruction in hand, if there is one */
-    struct tsr_arena temporary;
-    struct tsr_arena *lasting;
-    uint64_t steps;
-};
-
-_Noreturn void tsr_refuse(struct tsr_compilation *compilation, const char *format, ...) TSR_PRINTF(2, 3);
-/* Zeroed memory; does not return without it. */
-void *tsr_compilation_alloc(struct tsr_compilation *compilation, struct tsr_arena *arena, size_t count, size_t size);
-/* Counts work that can grow faster than the module, and refuses a module that needs too much. */
-void tsr_compilation_spend(struct tsr_compilation *compilation, uint64_t steps);
-
-#define TSR_TEMPORARY(compilation, type, count) \
-    ((type *)tsr_compilation_alloc(compilation, &(compilation)->temporary, count, sizeof(type)))
-#define TSR_LASTING(compilation, type, count) \
-    ((type *)tsr_compilation_alloc(compilation, (compilation)->lasting, count, sizeof(type)))
 
 /* A list under construction */
 struct tsr_ir {
@@ -286,11 +259,13 @@ tsr_ref tsr_ir_select(struct tsr_ir *ir, tsr_ref condition, tsr_ref if_true, tsr
 tsr_ref tsr_ir_cast(struct tsr_ir *ir, enum tsr_ir_op op, enum tsr_ir_type type, tsr_ref x);
 tsr_ref tsr_ir_expect(struct tsr_ir *ir, tsr_ref x, enum tsr_ir_type type);
 
+/* `op` is IR_BLOCK, IR_LOOP, or IR_IF, which alone has a condition. */
 struct tsr_scope *tsr_ir_open(struct tsr_ir *ir, enum tsr_ir_op op, tsr_ref condition);
 void tsr_ir_close(struct tsr_ir *ir);
 /* Ends the innermost scope as if it had never been opened. */
 void tsr_ir_dissolve(struct tsr_ir *ir);
 tsr_ref tsr_ir_break(struct tsr_ir *ir, struct tsr_scope *block);
+/* The scope itself, or the nearest around it that has not been dissolved */
 struct tsr_scope *tsr_ir_real_scope(struct tsr_scope *scope);
 
 /* What it costs to run the node in lanes that do not need it, or TSR_IR_UNSAFE. */
@@ -326,12 +301,25 @@ static inline bool tsr_ir_is_uniform(const struct tsr_node *node)
     return !node->varying && !node->stride;
 }
 
+static inline bool tsr_ir_opens_scope(const struct tsr_node *node)
+{
+    return node->op == IR_BLOCK || node->op == IR_LOOP || node->op == IR_IF;
+}
+
+/* NULL for NULL */
+static inline tsr_ref tsr_ir_without_copies(tsr_ref node)
+{
+    while (node && node->op == IR_COPY)
+        node = node->operands[0];
+    return node;
+}
+
 /* A finished shader */
 struct tsr_program {
     tsr_ref first;
     uint32_t node_count, scope_count, barrier_count, local_count;
     struct tsr_local *locals; /* those in memory */
-    bool may_contract;
+    bool may_contract;        /* multiplications and additions may be fused */
     bool has_loops;
     bool needs_helpers; /* lanes look at their neighbours in a quad */
     /* Scratch is the workgroup's memory, then a frame for each subgroup that can be in flight. */
@@ -353,10 +341,13 @@ void tsr_ir_guard_nans(struct tsr_compilation *compilation, struct tsr_program *
 void tsr_ir_tidy(struct tsr_compilation *compilation, struct tsr_program *program);
 /* Finds what is the same in all lanes, and what must be kept across barriers. */
 void tsr_ir_analyze(struct tsr_compilation *compilation, struct tsr_program *program);
+/* Fills in what the finished program uses and needs, in the shader's info and in the program itself. */
+void tsr_ir_survey(struct tsr_compilation *compilation, struct tsr_shader *shader);
 
 /* The most that a value or a mask takes in a frame */
 #define TSR_FRAME_SLOT_SIZE ((size_t)TSR_LANES * sizeof(uint64_t))
 
+/* Its bytes in a frame. A table takes none. */
 static inline size_t tsr_local_size(const struct tsr_local *local)
 {
     return local->varies ? tsr_align((size_t)local->cell_count * local->cell_size * TSR_LANES, TSR_FRAME_SLOT_SIZE) : 0;

@@ -10,12 +10,13 @@
 #define MAX_UNROLLED_ITERATIONS 32
 #define MAX_UNROLLED_NODES 2000
 
+/* A cell of a promoted variable, or the carrier of a value that leaves its scope */
 struct tsr_register {
     tsr_ref value; /* NULL until it is set */
     uint8_t type;
     uint32_t last_read; /* a position in the source */
-    uint32_t stamp;
-    tsr_ref *arrivals; /* its value at each break, while a block is being joined */
+    uint32_t stamp;     /* equals the promotion's once the list in hand has it */
+    tsr_ref *arrivals;  /* its value at each break, while a block is being joined */
     struct tsr_register *next_joined;
 };
 
@@ -26,6 +27,7 @@ struct assignment {
     struct assignment *next;
 };
 
+/* A copied break, with the registers that have changed since its block began */
 struct edge {
     tsr_ref node;
     struct assignment *assignments;
@@ -38,6 +40,7 @@ struct tsr_join {
     struct assignment *changes_before;
     struct edge *edges; /* the latest first */
     uint32_t edge_count;
+    /* Of a loop */
     struct assignment *phis;
     bool unrolls;
     bool test_was_constant; /* in this iteration, for the first branch of the loop */
@@ -51,7 +54,7 @@ struct promotion {
     tsr_ref *copies;                /* by position in the source */
     struct tsr_register **carriers; /* the same, for values that are used outside their scope */
     struct assignment *changes;     /* the latest first */
-    struct tsr_join *untested_loop;
+    struct tsr_join *untested_loop; /* the unrolled loop whose test the next IF is */
     uint32_t stamp;
     bool reachable, must_restart;
 };
@@ -66,10 +69,7 @@ static struct assignment *prepend(struct promotion *p, struct assignment *list, 
 
 static tsr_ref read_register(struct promotion *p, const struct tsr_register *source)
 {
-    tsr_ref value = source->value ? source->value : tsr_ir_constant(&p->ir, source->type, 0);
-    while (value->op == IR_COPY)
-        value = value->operands[0];
-    return value;
+    return source->value ? tsr_ir_without_copies(source->value) : tsr_ir_constant(&p->ir, source->type, 0);
 }
 
 static void write_register(struct promotion *p, struct tsr_register *target, tsr_ref value)
@@ -113,6 +113,7 @@ static struct tsr_register *registers_of(struct promotion *p, struct tsr_local *
 
 /* Survey */
 
+/* A read in a loop keeps an older variable alive to the loop's end. An index that may become constant unrolls it. */
 static void survey_access(struct promotion *p, const struct tsr_node *node)
 {
     struct tsr_local *local = node->local;
@@ -133,7 +134,7 @@ static void survey_access(struct promotion *p, const struct tsr_node *node)
 static void survey(struct promotion *p, tsr_ref first)
 {
     for (tsr_ref node = first; node; node = node->next) {
-        if (node->op == IR_BLOCK || node->op == IR_LOOP || node->op == IR_IF)
+        if (tsr_ir_opens_scope(node))
             node->target->join = TSR_TEMPORARY(p->compilation, struct tsr_join, 1);
         if (node->op == IR_GET || node->op == IR_SET)
             survey_access(p, node);
@@ -270,6 +271,8 @@ static void add_loop_phi(struct promotion *p, struct tsr_join *join, struct tsr_
     write_register(p, target, phi);
 }
 
+/* Gives a PHI to each register that the loop may set, unless it starts anew in each iteration or is never read again.
+ */
 static void begin_loop(struct promotion *p, const struct tsr_scope *loop)
 {
     struct tsr_join *join = loop->join;
@@ -420,7 +423,7 @@ static tsr_ref copy_node(struct promotion *p, tsr_ref node)
     if (node->op == IR_END)
         return copy_end(p, node);
     if (!p->reachable)
-        return node->op == IR_BLOCK || node->op == IR_LOOP || node->op == IR_IF ? node->target->end : node;
+        return tsr_ir_opens_scope(node) ? node->target->end : node;
     if (node->op == IR_IF)
         return copy_if(p, node);
     if (node->op == IR_BLOCK) {

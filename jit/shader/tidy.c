@@ -1,18 +1,12 @@
 /* Keeps the live nodes of a promoted list, in memory that lasts as long as the shader. */
 #include "jit/shader/ir.h"
 
-static tsr_ref without_copies(tsr_ref node)
-{
-    while (node && node->op == IR_COPY)
-        node = node->operands[0];
-    return node;
-}
-
 /* A variable whose cells each get one constant, or nothing, is a table that all lanes share. */
 static void note_store(struct tsr_compilation *compilation, const struct tsr_node *node)
 {
     struct tsr_local *local = node->local;
-    const struct tsr_node *cell = without_copies(node->operands[0]), *value = without_copies(node->operands[1]);
+    const struct tsr_node *cell = tsr_ir_without_copies(node->operands[0]),
+                          *value = tsr_ir_without_copies(node->operands[1]);
     local->varies |= cell->op != IR_CONSTANT || value->op != IR_CONSTANT || cell->immediate >= local->cell_count;
     if (local->varies)
         return;
@@ -29,11 +23,12 @@ static void find_tables(struct tsr_compilation *compilation, tsr_ref first)
     for (tsr_ref node = first; node; node = node->next) {
         if (node->op != IR_SET || node->local->varies)
             continue;
-        uint64_t cell = without_copies(node->operands[0])->immediate;
-        node->local->varies = node->local->table[cell] != without_copies(node->operands[1])->immediate;
+        uint64_t cell = tsr_ir_without_copies(node->operands[0])->immediate;
+        node->local->varies = node->local->table[cell] != tsr_ir_without_copies(node->operands[1])->immediate;
     }
 }
 
+/* Counts uses too. The nodes that wait for a visit are chained through `link`. */
 static void mark_live(tsr_ref root)
 {
     root->is_live = true;
@@ -42,7 +37,7 @@ static void mark_live(tsr_ref root)
         tsr_ref node = pending;
         pending = node->link;
         for (uint32_t i = 0; i < node->count; i++) {
-            tsr_ref operand = node->operands[i] = without_copies(node->operands[i]);
+            tsr_ref operand = node->operands[i] = tsr_ir_without_copies(node->operands[i]);
             if (!operand || operand->uses++ || operand->is_live)
                 continue;
             operand->is_live = true;
@@ -60,7 +55,7 @@ static bool is_lone_product(const struct tsr_node *node)
 /* The one rule for fusing: an addition takes in the first of its operands that is a product with no other use. */
 static void contract(struct tsr_compilation *compilation, tsr_ref node)
 {
-    if (node->op > IR_SUB || !tsr_ir_is_float(node->type) || node->flags & IR_EXACT)
+    if ((node->op != IR_ADD && node->op != IR_SUB) || !tsr_ir_is_float(node->type) || node->flags & IR_EXACT)
         return;
     uint32_t side = is_lone_product(node->operands[0]) ? 0 : 1;
     tsr_ref product = node->operands[side];
@@ -103,7 +98,7 @@ static void place_in_scope(struct tsr_compilation *compilation, struct tsr_progr
         node->target = node->target->opener->link->target;
     }
     node->scope = *scope;
-    if (node->op == IR_BLOCK || node->op == IR_LOOP || node->op == IR_IF) {
+    if (tsr_ir_opens_scope(node)) {
         node->target = TSR_LASTING(compilation, struct tsr_scope, 1);
         *node->target = (struct tsr_scope){.opener = node, .parent = *scope, .index = program->scope_count++};
         *scope = node->target;
@@ -120,6 +115,7 @@ static void list_local(struct tsr_program *program, struct tsr_local *local)
     program->locals = local;
 }
 
+/* Operands are copied in a second walk, because those of a loop's PHIs lie ahead. */
 static void keep_live_nodes(struct tsr_compilation *compilation, struct tsr_program *program)
 {
     tsr_ref first = program->first, *link = &program->first;

@@ -3,8 +3,6 @@
 
 #include <spirv/unified1/GLSL.std.450.h>
 
-#define SLOTS_PER_LOCATION 4
-
 enum {
     VERTEX = VK_SHADER_STAGE_VERTEX_BIT,
     GEOMETRY = VK_SHADER_STAGE_GEOMETRY_BIT,
@@ -158,7 +156,7 @@ static void bind_cell(struct tsr_spirv *s, struct walk *walk, uint32_t slot, boo
     enum tsr_ir_type type = walk->variable->local->cell_types[walk->cell];
     bool is_wide = tsr_ir_bits(type) == 64;
     walk->variable->cells[walk->cell] = (struct spirv_cell){true, is_signed, (uint16_t)slot};
-    s->info->fragment.has_integer_color |= !walk->is_input && slot < SLOTS_PER_LOCATION && !tsr_ir_is_float(type);
+    s->info->fragment.has_integer_color |= !walk->is_input && slot < TSR_SLOTS_PER_LOCATION && !tsr_ir_is_float(type);
     if (walk->is_input) {
         if (type != IR_F32 && type != IR_F16)
             interpolation |= TSR_INTERPOLATE_FLAT;
@@ -221,12 +219,13 @@ static void bind_locations(struct tsr_spirv *s, struct walk *walk, const struct 
     spirv_require_type(s, type->leaf_count &&
                               (type->kind <= SPIRV_VECTOR || type->storage == SpvStorageClassPhysicalStorageBuffer));
     uint32_t width = tsr_ir_bits(walk->variable->local->cell_types[walk->cell]) == 64 ? 2 : 1;
-    uint64_t first = (uint64_t)walk->location * SLOTS_PER_LOCATION + component, end = first + type->leaf_count * width;
+    uint64_t first = (uint64_t)walk->location * TSR_SLOTS_PER_LOCATION + component,
+             end = first + type->leaf_count * width;
     if (end > TSR_SLOT_POSITION)
         SPIRV_REFUSE(s, "an input or an output lies beyond location %u", TSR_MAX_LOCATIONS - 1);
     for (uint64_t slot = first; slot < end; slot += width)
         bind_cell(s, walk, (uint32_t)slot, type->is_signed, interpolation);
-    walk->location = (uint32_t)tsr_divide_up(end, SLOTS_PER_LOCATION);
+    walk->location = (uint32_t)tsr_divide_up(end, TSR_SLOTS_PER_LOCATION);
 }
 
 static void bind_decorated(struct tsr_spirv *s, struct walk *walk, const struct spirv_type *type,

@@ -186,8 +186,8 @@ static void signed_zeros_infinities_and_nans(void **state)
     for (uint32_t row = 0; row < count * count; row++) {
         float x = rows[row][0], y = rows[row][1];
         const uint32_t expected[] = {tsr_float_bits(rising[TSR_MIN(row / count, row % count)]),
-                                     tsr_float_bits(rising[TSR_MAX(row / count, row % count)]), x < 0,
-                                     x<1, fabsf(x)> 1};
+                                     tsr_float_bits(rising[TSR_MAX(row / count, row % count)]),
+                                     x<0, (x < 1), fabsf(x)> 1};
         expect_row(row, results[row], expected, TSR_COUNT_OF(expected));
         assert_true(fabsf(tsr_bits_float(results[row][TSR_COUNT_OF(expected) + 1])) <= 1);
         if (x != 0 || y != 0)

@@ -189,7 +189,8 @@ static void emit_moves(struct tsr_builder *b, const struct tsr_routine_source *s
     tsr_store_stamp(b, stamp, tsr_offset_by(b, stamp, 4 * size), &raw);
     raw = tsr_load_stamp(b, size, texels, tsr_offset_by(b, texels, 4 * size));
     tsr_scatter_texels(b, TSR_FIELD(b, job, struct moves, stamp_to_scatter), offsets, &raw,
-                       tsr_mask_from_bits(b, tsr_int(b, SCATTERED_LANES)));
+                       tsr_ne(b, tsr_and(b, tsr_int(b, SCATTERED_LANES), tsr_shl(b, tsr_int(b, 1), tsr_lane_index(b))),
+                              tsr_int(b, 0)));
     raw = tsr_gather_texels(b, size, texels, offsets);
     tsr_store_row(b, TSR_FIELD(b, job, struct moves, gather_to_row), &raw);
     tsr_end_entry(b);
