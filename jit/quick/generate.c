@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #define PAGE_SIZE 4096
-#define MAX_BYTES_PER_NODE 512 /* a call that spills every register */
-#define SAVED_REGISTERS_SIZE 40
+#define MAX_BYTES_PER_NODE 512  /* a call that spills every register */
+#define SAVED_REGISTERS_SIZE 40 /* rbx and r12 to r15 */
 
 #define RAW(g, ...) tsr_x86_bytes((g)->x86, (const uint8_t[]){__VA_ARGS__}, sizeof((const uint8_t[]){__VA_ARGS__}))
 #define VZEROUPPER 0xc5, 0xf8, 0x77
@@ -63,6 +63,7 @@ static bool fits_immediate(const struct generator *g, uint32_t encoding, uint32_
            (!(encoding & TSR_X86_W) || node->immediate == (int32_t)node->immediate);
 }
 
+/* The form under opcode 0x81. Bits 3 to 5 of the usual opcode go in its reg field, and say which operation it is. */
 static void emit_with_immediate(struct generator *g, uint32_t encoding, struct tsr_x86_place target, int64_t value)
 {
     tsr_x86_emit(g->x86, 0x81 | TSR_X86_IMM32 | (encoding & TSR_X86_W), (int)(encoding >> 3 & 7), 0, target,
@@ -132,13 +133,15 @@ static int take_from(struct generator *g, const struct tsr_node *node, int sourc
 
 static int generate_divide(struct generator *g, struct tsr_node *node)
 {
+    enum { DIVIDE = 0xf7, UNSIGNED_DIGIT = 6, SIGNED_DIGIT = 7 };
     bool is_signed = node->condition == TSR_X86_LESS;
     tsr_x86_move(g->x86, TSR_RAX, place(g, node->inputs[0]));
     if (is_signed)
         RAW(g, node->encoding & TSR_X86_W ? 0x48 : 0x40, 0x99); /* cqo or cdq */
     else
         tsr_x86_constant(g->x86, TSR_RDX, 0);
-    tsr_x86_emit(g->x86, node->encoding | 0xf7, is_signed ? 7 : 6, 0, place(g, node->inputs[1]), 0);
+    tsr_x86_emit(g->x86, node->encoding | DIVIDE, is_signed ? SIGNED_DIGIT : UNSIGNED_DIGIT, 0,
+                 place(g, node->inputs[1]), 0);
     return take_from(g, node, (int)node->immediate);
 }
 
@@ -238,7 +241,7 @@ static int generate_return(struct generator *g, struct tsr_node *node)
 {
     tsr_x86_emit(g->x86, TSR_X86_LEA, TSR_RSP, 0, tsr_x86_memory(TSR_RBP, -SAVED_REGISTERS_SIZE), 0);
     RAW(g, 0x41, 0x5f, 0x41, 0x5e, 0x41, 0x5d, 0x41, 0x5c, 0x5b, 0x5d); /* pop r15 to r12, rbx, rbp */
-    RAW(g, VZEROUPPER, 0xc3);
+    RAW(g, VZEROUPPER, 0xc3);                                           /* ret */
     return consume(g, node);
 }
 

@@ -32,7 +32,7 @@ enum tsr_node_kind {
     TSR_NODE_INSTRUCTION, /* vvvv operand, ModRM operand, and the selector or what the result register starts as */
     TSR_NODE_COMPARE,     /* left, right */
     TSR_NODE_SELECT,      /* condition, if true, if false */
-    TSR_NODE_DIVIDE,      /* dividend, divisor; `immediate` is the register that has the answer */
+    TSR_NODE_DIVIDE,      /* dividend, divisor; `immediate` is the answer's register; signed if `condition` is LESS */
     TSR_NODE_LOAD,        /* base, index, and a mask for the vvvv operand; `immediate` is the offset */
     TSR_NODE_LANE,        /* vector; loads from its bytes at offset `immediate` */
     /* Always kept */
@@ -69,9 +69,9 @@ struct tsr_program {
     uint32_t node_count, node_capacity;
     uint32_t region, label_count;
     uint64_t frame_size;
-    struct tsr_x86 x86; /* read-only data, which the code follows */
-    uint32_t recent_data[64];
-    VkResult status; /* after a failure the functions below give 0 */
+    struct tsr_x86 x86;       /* read-only data, which the code follows */
+    uint32_t recent_data[64]; /* nodes of constant vectors by hash, so that most are stored once */
+    VkResult status;          /* after a failure the functions below give 0 */
 };
 
 void tsr_program_init(struct tsr_program *program, uint32_t expected_nodes);

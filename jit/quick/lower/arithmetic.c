@@ -107,13 +107,13 @@ struct tsr_term tsr_lower_binary(struct tsr_program *p, LLVMOpcode opcode, struc
 {
     switch (opcode) {
     case LLVMFAdd:
-        return tsr_lower_float(p, TSR_AVX_PS(0x58), x, y);
+        return tsr_lower_float(p, TSR_X86_VADDPS, x, y);
     case LLVMFMul:
-        return tsr_lower_float(p, TSR_AVX_PS(0x59), x, y);
+        return tsr_lower_float(p, TSR_X86_VMULPS, x, y);
     case LLVMFSub:
-        return tsr_lower_float(p, TSR_AVX_PS(0x5c), x, y);
+        return tsr_lower_float(p, TSR_X86_VSUBPS, x, y);
     case LLVMFDiv:
-        return tsr_lower_float(p, TSR_AVX_PS(0x5e), x, y);
+        return tsr_lower_float(p, TSR_X86_VDIVPS, x, y);
     case LLVMFRem:
         return tsr_lower_each_lane(p, float_remainder, opcode, x.shape, x, y);
     default:

@@ -2,40 +2,29 @@
 #include "jit/quick/lower/lower.h"
 
 #define BY_PREDICATE(predicate) [(predicate)-LLVMIntEQ]
-#define NO_EXTREME .extreme = {0}
-#define VPMINU                                               \
-    {                                                        \
-        TSR_AVX_0F(0xda), TSR_AVX_38(0x3a), TSR_AVX_38(0x3b) \
-    }
-#define VPMAXU                                               \
-    {                                                        \
-        TSR_AVX_0F(0xde), TSR_AVX_38(0x3e), TSR_AVX_38(0x3f) \
-    }
-#define VPMINS                                               \
-    {                                                        \
-        TSR_AVX_38(0x38), TSR_AVX_0F(0xea), TSR_AVX_38(0x39) \
-    }
-#define VPMAXS                                               \
-    {                                                        \
-        TSR_AVX_38(0x3c), TSR_AVX_0F(0xee), TSR_AVX_38(0x3d) \
-    }
+
+/* By size class; there are none for 64 bits. */
+static const uint32_t vpminu[4] = {TSR_AVX_0F(0xda), TSR_AVX_38(0x3a), TSR_AVX_38(0x3b)};
+static const uint32_t vpmaxu[4] = {TSR_AVX_0F(0xde), TSR_AVX_38(0x3e), TSR_AVX_38(0x3f)};
+static const uint32_t vpmins[4] = {TSR_AVX_38(0x38), TSR_AVX_0F(0xea), TSR_AVX_38(0x39)};
+static const uint32_t vpmaxs[4] = {TSR_AVX_38(0x3c), TSR_AVX_0F(0xee), TSR_AVX_38(0x3d)};
 
 /* Vectors have only "equal" and signed "greater". */
 static const struct predicate {
     uint8_t condition;
     bool swaps, negates;
-    uint32_t extreme[4]; /* by size class */
+    const uint32_t *extreme; /* the minimum or maximum that it stands for, if any */
 } predicates[] = {
-    BY_PREDICATE(LLVMIntEQ) = {TSR_X86_EQUAL, false, false, NO_EXTREME},
-    BY_PREDICATE(LLVMIntNE) = {TSR_X86_NOT_EQUAL, false, true, NO_EXTREME},
-    BY_PREDICATE(LLVMIntUGT) = {TSR_X86_ABOVE, false, false, VPMAXU},
-    BY_PREDICATE(LLVMIntUGE) = {TSR_X86_NOT_BELOW, true, true, NO_EXTREME},
-    BY_PREDICATE(LLVMIntULT) = {TSR_X86_BELOW, true, false, VPMINU},
-    BY_PREDICATE(LLVMIntULE) = {TSR_X86_NOT_ABOVE, false, true, NO_EXTREME},
-    BY_PREDICATE(LLVMIntSGT) = {TSR_X86_GREATER, false, false, VPMAXS},
-    BY_PREDICATE(LLVMIntSGE) = {TSR_X86_NOT_LESS, true, true, NO_EXTREME},
-    BY_PREDICATE(LLVMIntSLT) = {TSR_X86_LESS, true, false, VPMINS},
-    BY_PREDICATE(LLVMIntSLE) = {TSR_X86_NOT_GREATER, false, true, NO_EXTREME},
+    BY_PREDICATE(LLVMIntEQ) = {TSR_X86_EQUAL, false, false},
+    BY_PREDICATE(LLVMIntNE) = {TSR_X86_NOT_EQUAL, false, true},
+    BY_PREDICATE(LLVMIntUGT) = {TSR_X86_ABOVE, false, false, vpmaxu},
+    BY_PREDICATE(LLVMIntUGE) = {TSR_X86_NOT_BELOW, true, true},
+    BY_PREDICATE(LLVMIntULT) = {TSR_X86_BELOW, true, false, vpminu},
+    BY_PREDICATE(LLVMIntULE) = {TSR_X86_NOT_ABOVE, false, true},
+    BY_PREDICATE(LLVMIntSGT) = {TSR_X86_GREATER, false, false, vpmaxs},
+    BY_PREDICATE(LLVMIntSGE) = {TSR_X86_NOT_LESS, true, true},
+    BY_PREDICATE(LLVMIntSLT) = {TSR_X86_LESS, true, false, vpmins},
+    BY_PREDICATE(LLVMIntSLE) = {TSR_X86_NOT_GREATER, false, true},
 };
 
 static struct tsr_term compare_scalars(struct tsr_program *p, LLVMIntPredicate predicate, struct tsr_term x,
@@ -106,7 +95,8 @@ struct tsr_term tsr_lower_select(struct tsr_program *p, struct tsr_term conditio
 struct tsr_term tsr_lower_extreme(struct tsr_program *p, LLVMIntPredicate predicate, struct tsr_term x,
                                   struct tsr_term y)
 {
-    uint32_t encoding = x.shape.lanes ? predicates[predicate - LLVMIntEQ].extreme[tsr_size_class(x.shape)] : 0;
+    const uint32_t *encodings = predicates[predicate - LLVMIntEQ].extreme;
+    uint32_t encoding = x.shape.lanes && encodings ? encodings[tsr_size_class(x.shape)] : 0;
     if (encoding)
         return tsr_lower_vex(p, encoding, x, y, 0);
     return tsr_lower_select(p, tsr_lower_compare(p, predicate, x, y), x, y);

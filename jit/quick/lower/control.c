@@ -41,7 +41,7 @@ struct tsr_term tsr_lower_call(struct tsr_program *p, struct tsr_term function, 
     }
     if (result.lanes || call.immediate > TSR_MAX_INTEGER_ARGUMENTS || call.condition > TSR_MAX_FLOAT_ARGUMENTS)
         return tsr_lower_refuse(p, result);
-    struct tsr_term returned = {tsr_program_add(p, &call), result.is_float ? result : tsr_integer_shape(64, 0)};
+    struct tsr_term returned = {tsr_program_add(p, &call), result.is_float ? result : TSR_WORD_SHAPE};
     return result.is_float ? returned : tsr_lower_resize(p, returned, result.bits, false);
 }
 
@@ -51,6 +51,6 @@ struct tsr_term tsr_lower_runtime_call(struct tsr_program *p, const char *name, 
     const struct tsr_runtime_symbol *symbol = tsr_runtime_find(name);
     if (!symbol)
         return tsr_lower_refuse(p, result);
-    struct tsr_term function = tsr_lower_constant(p, tsr_integer_shape(64, 0), (uintptr_t)symbol->function);
+    struct tsr_term function = tsr_lower_constant(p, TSR_WORD_SHAPE, (uintptr_t)symbol->function);
     return tsr_lower_call(p, function, result, arguments, count);
 }

@@ -6,7 +6,7 @@
 
 static struct tsr_term resize_scalar(struct tsr_program *p, struct tsr_term x, uint32_t bits, bool is_signed)
 {
-    struct tsr_shape shape = tsr_integer_shape(bits, 0), whole = tsr_integer_shape(64, 0);
+    struct tsr_shape shape = tsr_integer_shape(bits, 0), whole = TSR_WORD_SHAPE;
     uint32_t held = x.shape.bits;
     if (bits == held || (bits > held && !is_signed))
         return tsr_term_as(x, shape);
@@ -115,7 +115,7 @@ static struct tsr_term mask_to_bits(struct tsr_program *p, struct tsr_term mask)
     const uint32_t vmovmskps = TSR_AVX_PS(0x50) | TSR_X86_NO_MEMORY, vpmovmskb = TSR_AVX_0F(0xd7) | TSR_X86_NO_MEMORY;
     uint32_t lanes = mask.shape.lanes;
     if (lanes > 32)
-        return tsr_lower_refuse(p, tsr_integer_shape(64, 0));
+        return tsr_lower_refuse(p, TSR_WORD_SHAPE);
     struct tsr_term bits =
         lanes <= 8 ? tsr_lower_unary(p, vmovmskps, tsr_integer_shape(8, 0), mask, 0)
                    : tsr_lower_unary(p, vpmovmskb, tsr_integer_shape(32, 0), tsr_lower_resize(p, mask, 8, true), 0);

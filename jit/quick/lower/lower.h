@@ -15,19 +15,23 @@
 #define TSR_MAX_PARTS 16
 #define TSR_MAX_TERM_SIZE (TSR_MAX_PARTS * TSR_VECTOR_SIZE)
 
+/* An LLVM type, as far as the code differs for it. */
 struct tsr_shape {
     uint8_t bits; /* of an element */
     bool is_float;
     uint16_t lanes; /* 0 for a scalar */
 };
 
-/* With several parts, `node` is the first of a run of nodes whose first inputs are the parts. */
+/* An LLVM value, as nodes. With several parts, `node` is the first of a run of nodes whose first inputs are the parts.
+ */
 struct tsr_term {
     uint32_t node;
     struct tsr_shape shape;
 };
 
-#define TSR_NO_TERM ((struct tsr_term){0, {64, false, 0}})
+/* That of a pointer, or of a whole general register. */
+#define TSR_WORD_SHAPE ((struct tsr_shape){64, false, 0})
+#define TSR_NO_TERM ((struct tsr_term){0, TSR_WORD_SHAPE})
 
 static inline struct tsr_shape tsr_integer_shape(uint32_t bits, uint32_t lanes)
 {
@@ -44,6 +48,7 @@ static inline struct tsr_shape tsr_shape_element(struct tsr_shape shape)
     return (struct tsr_shape){shape.bits, shape.is_float, 0};
 }
 
+/* Whether it lives in a general register. */
 static inline bool tsr_shape_is_general(struct tsr_shape shape)
 {
     return !shape.lanes && !shape.is_float;

@@ -1,7 +1,9 @@
 /* Loads, stores and atomics. None touches a byte outside its value. */
 #include "jit/quick/lower/lower.h"
 
+/* Together these keep an offset within 32 bits. */
 #define MAX_FOLDED_OFFSET (1 << 28)
+#define MAX_FOLDED_ADDITIONS 3
 
 /* By the logarithm of the size */
 static const uint32_t general_loads[] = {TSR_X86_MOVZX_BYTE, TSR_X86_MOVZX_WORD, TSR_X86_MOV, TSR_X86_MOV | TSR_X86_W};
@@ -24,7 +26,7 @@ static const uint32_t vector_stores[] = {
 struct tsr_term tsr_lower_frame_address(struct tsr_program *p, uint32_t offset)
 {
     return (struct tsr_term){tsr_program_add(p, &(struct tsr_node){TSR_NODE_FRAME_ADDRESS, .immediate = offset}),
-                             tsr_integer_shape(64, 0)};
+                             TSR_WORD_SHAPE};
 }
 
 struct tsr_term tsr_lower_stack_bytes(struct tsr_program *p, uint64_t size, uint32_t alignment)
@@ -42,7 +44,7 @@ static uint32_t add_access(struct tsr_program *p, struct tsr_node access, struct
 {
     access.inputs[0] = pointer.node;
     access.immediate = offset;
-    for (int depth = 0; depth < 3; depth++) {
+    for (int depth = 0; depth < MAX_FOLDED_ADDITIONS; depth++) {
         const struct tsr_node *sum = &p->nodes[access.inputs[0]];
         if (sum->kind != TSR_NODE_INSTRUCTION || sum->encoding != (TSR_X86_ADD | TSR_X86_W))
             break;
@@ -157,7 +159,7 @@ struct tsr_term tsr_lower_masked_load(struct tsr_program *p, struct tsr_term poi
         struct tsr_term wide_mask = tsr_lower_resize(p, mask, shape.bits, true);
         uint32_t parts[TSR_MAX_PARTS] = {0};
         for (uint32_t i = 0; i < tsr_part_count(shape); i++) {
-            struct tsr_node load = {TSR_NODE_LOAD, true, .encoding = TSR_AVX_38(0x8c),
+            struct tsr_node load = {TSR_NODE_LOAD, true, .encoding = TSR_X86_VPMASKMOVD,
                                     .inputs[2] = tsr_term_part(p, wide_mask, i)};
             parts[i] = add_access(p, load, pointer, (int64_t)i * TSR_VECTOR_SIZE);
         }
@@ -184,7 +186,7 @@ void tsr_lower_masked_store(struct tsr_program *p, struct tsr_term value, struct
     for (uint32_t i = 0; i < tsr_part_count(value.shape); i++) {
         struct tsr_node store = {
             TSR_NODE_MASKED_STORE,
-            .encoding = TSR_AVX_38(0x8e),
+            .encoding = TSR_X86_VPMASKMOVD_STORE,
             .inputs = {pointer.node, tsr_term_part(p, mask, i), tsr_term_part(p, value, i)},
             .immediate = (int64_t)i * TSR_VECTOR_SIZE,
         };

@@ -84,7 +84,7 @@ static struct tsr_term phi_slot(struct tsr_translator *t, LLVMValueRef phi)
 static struct tsr_term read_phi(struct tsr_translator *t, LLVMValueRef phi)
 {
     struct tsr_term slot = phi_slot(t, phi);
-    struct tsr_term value = tsr_lower_load(t->program, slot.shape, tsr_term_as(slot, TSR_NO_TERM.shape), 0);
+    struct tsr_term value = tsr_lower_load(t->program, slot.shape, tsr_term_as(slot, TSR_WORD_SHAPE), 0);
     return tsr_term_as(value, tsr_translate_type(t, LLVMTypeOf(phi)));
 }
 
@@ -98,7 +98,7 @@ static void write_phis(struct tsr_translator *t, LLVMBasicBlockRef source, LLVMB
             tsr_program_refuse(t->program);
         } else if (LLVMGetFirstUse(phi)) {
             struct tsr_term slot = phi_slot(t, phi), value = tsr_translate_value(t, LLVMGetIncomingValue(phi, index));
-            tsr_lower_store(t->program, tsr_term_as(value, slot.shape), tsr_term_as(slot, TSR_NO_TERM.shape), 0);
+            tsr_lower_store(t->program, tsr_term_as(value, slot.shape), tsr_term_as(slot, TSR_WORD_SHAPE), 0);
         }
     }
 }
@@ -119,14 +119,14 @@ static void count_loop(struct walk *walk, LLVMBasicBlockRef target)
     uint32_t head = walk->blocks[label_of(walk, target)].position;
     if (!walk->observer || !head)
         return;
-    struct tsr_term count = tsr_lower_load(p, TSR_NO_TERM.shape, walk->loop_counter, 0);
+    struct tsr_term count = tsr_lower_load(p, TSR_WORD_SHAPE, walk->loop_counter, 0);
     tsr_lower_store(p, tsr_lower_with_constant(p, LLVMAdd, count, walk->position + 1 - head), walk->loop_counter, 0);
 }
 
 static void report_loops(struct walk *walk)
 {
     struct tsr_program *p = walk->translator.program;
-    const struct tsr_shape word = TSR_NO_TERM.shape;
+    const struct tsr_shape word = TSR_WORD_SHAPE;
     uint32_t done = p->label_count++;
     struct tsr_term count = tsr_lower_load(p, word, walk->loop_counter, 0);
     struct tsr_term least = tsr_lower_constant(p, word, MIN_REPORTED_INSTRUCTIONS);
@@ -223,7 +223,7 @@ LLVMValueRef tsr_translate_function(struct tsr_program *program, LLVMValueRef fu
         order_blocks(&walk, function);
         read_parameters(&walk.translator, function);
         walk.loop_counter = tsr_lower_stack_bytes(program, sizeof(uint64_t), sizeof(uint64_t));
-        tsr_lower_store(program, tsr_lower_constant(program, TSR_NO_TERM.shape, 0), walk.loop_counter, 0);
+        tsr_lower_store(program, tsr_lower_constant(program, TSR_WORD_SHAPE, 0), walk.loop_counter, 0);
         for (struct block *previous = NULL, *block = walk.blocks; block && program->status == VK_SUCCESS;
              previous = block, block = block->next) {
             tsr_lower_label(program, (uint32_t)(block - walk.blocks), previous && !continues(previous, block));

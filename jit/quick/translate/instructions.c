@@ -13,7 +13,7 @@ static struct tsr_term translate_alloca(struct tsr_translator *t, LLVMValueRef i
     uint64_t count, size = tsr_translate_type_size(t, LLVMGetAllocatedType(instruction));
     if (!tsr_term_is_uniform_constant(t->program, tsr_translate_operand(t, instruction, 0), &count) ||
         __builtin_mul_overflow(size, count, &size))
-        return tsr_lower_refuse(t->program, TSR_NO_TERM.shape);
+        return tsr_lower_refuse(t->program, TSR_WORD_SHAPE);
     return tsr_lower_stack_bytes(t->program, size, TSR_MAX(LLVMGetAlignment(instruction), 8));
 }
 
@@ -22,7 +22,7 @@ static struct tsr_term scale_index(struct tsr_program *p, struct tsr_term index,
     uint64_t constant;
     if (!index.shape.lanes && tsr_term_is_uniform_constant(p, index, &constant)) {
         uint64_t sign = tsr_sign_bit(index.shape);
-        return tsr_lower_constant(p, TSR_NO_TERM.shape, ((constant ^ sign) - sign) * stride);
+        return tsr_lower_constant(p, TSR_WORD_SHAPE, ((constant ^ sign) - sign) * stride);
     }
     index = tsr_lower_resize(p, index, 64, true);
     return stride == 1 ? index : tsr_lower_with_constant(p, LLVMMul, index, stride);
@@ -107,7 +107,7 @@ static struct tsr_term translate_member(struct tsr_translator *t, LLVMValueRef i
 {
     LLVMValueRef pair = LLVMGetOperand(instruction, 0);
     if (!LLVMIsAAtomicCmpXchgInst(pair))
-        return tsr_lower_refuse(t->program, TSR_NO_TERM.shape);
+        return tsr_lower_refuse(t->program, TSR_WORD_SHAPE);
     struct tsr_term seen = tsr_translate_value(t, pair);
     if (LLVMGetIndices(instruction)[0] == 0)
         return seen;
@@ -172,7 +172,7 @@ static struct tsr_term translate_with_terms(struct tsr_translator *t, LLVMValueR
     case LLVMAtomicRMW:
         return tsr_lower_atomic(p, LLVMGetAtomicRMWBinOp(instruction), x[0], x[1]);
     default:
-        return tsr_lower_refuse(p, TSR_NO_TERM.shape);
+        return tsr_lower_refuse(p, TSR_WORD_SHAPE);
     }
 }
 

@@ -40,15 +40,18 @@ static struct tsr_term fused(struct tsr_program *p, const struct call *call, TSR
 
 static struct tsr_term square_root(struct tsr_program *p, const struct call *call, TSR_UNUSED uint32_t detail)
 {
-    return tsr_lower_float(p, TSR_AVX_PS(0x51), TSR_NO_TERM, call->x[0]);
+    return tsr_lower_float(p, TSR_X86_VSQRTPS, TSR_NO_TERM, call->x[0]);
 }
+
+enum rounding { TO_EVEN, DOWN, UP, TOWARD_ZERO }; /* as in vroundps's immediate */
 
 static struct tsr_term round_float(struct tsr_program *p, const struct call *call, uint32_t mode)
 {
+    const uint32_t vroundps = TSR_AVX_3A(0x08), vroundpd = TSR_AVX_3A(0x09);
     const int32_t quietly = 8;
     uint32_t bits = call->result.bits;
     struct tsr_term x = tsr_lower_float_resize(p, call->x[0], TSR_MAX(bits, 32));
-    x = tsr_lower_unary(p, TSR_AVX_3A(bits == 64 ? 0x09 : 0x08), x.shape, x, (int32_t)mode | quietly);
+    x = tsr_lower_unary(p, bits == 64 ? vroundpd : vroundps, x.shape, x, (int32_t)mode | quietly);
     return tsr_lower_float_resize(p, x, bits);
 }
 
@@ -178,10 +181,10 @@ static const struct intrinsic {
 } intrinsics[] = {
     {"fma", fused, 0},
     {"sqrt", square_root, 0},
-    {"roundeven", round_float, 0},
-    {"floor", round_float, 1},
-    {"ceil", round_float, 2},
-    {"trunc", round_float, 3},
+    {"roundeven", round_float, TO_EVEN},
+    {"floor", round_float, DOWN},
+    {"ceil", round_float, UP},
+    {"trunc", round_float, TOWARD_ZERO},
     {"fabs", copy_sign, 0},
     {"copysign", copy_sign, 0},
     {"minnum", number_extreme, TSR_X86_VMINPS},

@@ -69,7 +69,7 @@ struct tsr_shape tsr_translate_type(struct tsr_translator *t, LLVMTypeRef type)
         return tsr_float_shape(64, 0);
     case LLVMVoidTypeKind:
     case LLVMPointerTypeKind:
-        return tsr_integer_shape(64, 0);
+        return TSR_WORD_SHAPE;
     case LLVMIntegerTypeKind:
         if (LLVMGetIntTypeWidth(type) <= 64)
             return tsr_integer_shape(LLVMGetIntTypeWidth(type), 0);
@@ -77,7 +77,7 @@ struct tsr_shape tsr_translate_type(struct tsr_translator *t, LLVMTypeRef type)
     default:
         break;
     }
-    return tsr_lower_refuse(t->program, TSR_NO_TERM.shape).shape;
+    return tsr_lower_refuse(t->program, TSR_WORD_SHAPE).shape;
 }
 
 uint64_t tsr_translate_type_size(struct tsr_translator *t, LLVMTypeRef type)
@@ -146,11 +146,11 @@ static struct tsr_term table_address(struct tsr_translator *t, LLVMValueRef glob
 {
     LLVMValueRef contents = LLVMGetInitializer(global);
     if (!contents || !LLVMIsGlobalConstant(global) || LLVMGetAlignment(global) > TSR_VECTOR_SIZE)
-        return tsr_lower_refuse(t->program, TSR_NO_TERM.shape);
+        return tsr_lower_refuse(t->program, TSR_WORD_SHAPE);
     uint32_t offset = tsr_program_reserve_data(t->program, tsr_translate_type_size(t, LLVMTypeOf(contents)));
     write_initializer(t, contents, offset);
     struct tsr_node address = {TSR_NODE_DATA_ADDRESS, .immediate = offset};
-    return (struct tsr_term){tsr_program_add(t->program, &address), TSR_NO_TERM.shape};
+    return (struct tsr_term){tsr_program_add(t->program, &address), TSR_WORD_SHAPE};
 }
 
 static struct tsr_term translate_constant(struct tsr_translator *t, LLVMValueRef constant)
