@@ -35,7 +35,7 @@ target_compile_definitions(tsr_icd PRIVATE
     TSR_VERSION_MAJOR=${PROJECT_VERSION_MAJOR}
     TSR_VERSION_MINOR=${PROJECT_VERSION_MINOR}
     TSR_VERSION_PATCH=${PROJECT_VERSION_PATCH})
-include(cmake/generated.cmake OPTIONAL)
+include(cmake/generated.cmake)
 include(cmake/driver.cmake)
 include(cmake/install.cmake)
 add_subdirectory(launcher)

@@ -16,8 +16,12 @@ endfunction()
 
 find_program(LLVM_CONFIG NAMES llvm-config llvm-config-19 llvm-config-20 llvm-config-21 llvm-config-22
     VALIDATOR tsr_check_llvm)
-if(NOT LLVM_CONFIG)
-    message(FATAL_ERROR "Tessera needs LLVM ${TSR_OLDEST_LLVM} or newer. Run scripts/setup, or set LLVM_CONFIG.")
+# The search checks only what it finds, not what the user names.
+set(is_usable TRUE)
+tsr_check_llvm(is_usable ${LLVM_CONFIG})
+if(NOT is_usable)
+    message(FATAL_ERROR "Tessera needs LLVM ${TSR_OLDEST_LLVM} or newer, and LLVM_CONFIG is ${LLVM_CONFIG}. "
+        "Run scripts/setup, or set it to the llvm-config of such an LLVM.")
 endif()
 
 set(llvm_components orcjit passes x86codegen)
