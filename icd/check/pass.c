@@ -85,8 +85,8 @@ static void begin_subpass(struct tsr_watched_pass *pass, struct tsr_suspect *sus
         const uint32_t fresh = use.views & ~plane->views_begun;
         plane->views_begun |= fresh;
         load_plane(pass, i, fresh, site);
-        if (fresh && pass->lowered->origins[i].ops->load == VK_ATTACHMENT_LOAD_OP_CLEAR &&
-            !pass->lowered->description->is_dynamic && pass->subpasses[now].read_only & tsr_plane_bit(i))
+        const uint32_t cleared = pass->lowered->origins[i].ops->load == VK_ATTACHMENT_LOAD_OP_CLEAR ? fresh : 0;
+        if (cleared && !pass->lowered->description->is_dynamic && pass->subpasses[now].read_only & tsr_plane_bit(i))
             tsr_note(pass->checker, suspect,
                      &(struct tsr_finding){TSR_FAULT_READ_ONLY_WRITE, plane->place, pass->plan.area,
                                            .declared = use.layout});
@@ -94,8 +94,9 @@ static void begin_subpass(struct tsr_watched_pass *pass, struct tsr_suspect *sus
             const struct tsr_site loser = losing_site(pass, i);
             discard(pass, i, pass->subpasses[now].lost_views[i], TSR_CAUSE_NOT_PRESERVED, &loser);
         }
+        /* A load op runs in its subpass, and so after the start that discards. */
         if (pass->lowered->description->subpasses[now].is_custom_resolve && use.roles & TSR_ROLE_TARGET)
-            discard(pass, i, use.views, TSR_CAUSE_CUSTOM_RESOLVE, site);
+            discard(pass, i, use.views & ~cleared, TSR_CAUSE_CUSTOM_RESOLVE, site);
         if (pass->lowered->subpasses[now].resolved & tsr_plane_bit(i) && use.roles & ~TSR_ROLE_INPUT)
             plane->written |= tsr_subpass_bit(now);
     }

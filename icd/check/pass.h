@@ -17,6 +17,11 @@ struct tsr_watched_plane {
     atomic_bool load_was_read;         /* these three are for the capture's needless loads */
     uint32_t views_begun, views_ended; /* without multiview, all bits or none */
     _Atomic uint64_t written;          /* by tsr_subpass_bit */
+    /* Which draw reads the plane through a large array is not known. These are the subpasses in which one could,
+     * whether any of those draws declares a feedback loop, and the texels that were read. */
+    uint64_t unprobed_subpasses;
+    bool has_unprobed_loop;
+    struct tsr_suspect if_written;
 };
 
 struct tsr_watched_subpass {

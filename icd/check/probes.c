@@ -94,6 +94,28 @@ static const struct tsr_texture *copy_texture(struct tsr_executor *executor, con
     return &probe->texture;
 }
 
+static void watch_for_loops(const struct tsr_watched_pass *pass, const struct tsr_watched_plane *plane, bool is_watched)
+{
+    tsr_foreach_layer (layer, pass, pass->views)
+        tsr_subresource_at(tsr_watched_place(plane, layer))->is_watched_for_loops = is_watched;
+}
+
+/* The draw may read any image at all, its own attachments too. */
+static void meet_large_array(const struct tsr_executor *executor, struct tsr_watched_pass *pass)
+{
+    pass->has_probes = true;
+    for (uint32_t i = 0; i < pass->plan.plane_count; i++) {
+        struct tsr_watched_plane *plane = &pass->planes[i];
+        if (pass->lowered->origins[i].is_implicit ||
+            !(pass->lowered->writable & pass->lowered->shader_visible & tsr_plane_bit(i)))
+            continue;
+        if (!plane->unprobed_subpasses)
+            watch_for_loops(pass, plane, true);
+        plane->unprobed_subpasses |= tsr_subpass_bit(pass->subpass);
+        plane->has_unprobed_loop |= declares_feedback(executor, pass, i);
+    }
+}
+
 VkResult tsr_check_binding(struct tsr_executor *executor, struct tsr_binding *binding,
                            const struct tsr_descriptor_set *set, const struct tsr_set_binding *place)
 {
@@ -105,7 +127,7 @@ VkResult tsr_check_binding(struct tsr_executor *executor, struct tsr_binding *bi
     struct tsr_checker *checker = executor->device->checker;
     if (binding->may_dangle || binding->count > MOST_DESCRIPTORS_COPIED) {
         if (checker->scope.pass)
-            checker->scope.pass->has_probes = true;
+            meet_large_array(executor, checker->scope.pass);
         return VK_SUCCESS;
     }
     union tsr_descriptor *copies =
@@ -116,6 +138,8 @@ VkResult tsr_check_binding(struct tsr_executor *executor, struct tsr_binding *bi
         const struct tsr_texture **texture = &copies[i].image.texture;
         const struct descriptor_use use = {set->image_layouts ? set->image_layouts[place->first + i] : 0, is_storage,
                                            binding->count == 1};
+        if (*texture && (*texture)->ycbcr && checker->scope.pass)
+            checker->scope.pass->has_probes = true;
         if (*texture && (*texture)->observer) {
             *texture = copy_texture(executor, *texture, use);
             has_memory = *texture;
@@ -131,6 +155,13 @@ VkResult tsr_check_binding(struct tsr_executor *executor, struct tsr_binding *bi
 void tsr_collect_probes(struct tsr_checker *checker)
 {
     const struct tsr_watched_pass *pass = checker->scope.pass;
+    for (uint32_t i = 0; pass && i < pass->plan.plane_count; i++) {
+        struct tsr_watched_plane *plane = &pass->planes[i];
+        const bool is_loop = !plane->has_unprobed_loop && !(plane->unprobed_subpasses & ~plane->written);
+        tsr_move_findings(checker, is_loop ? &checker->scope.unknown : NULL, &plane->if_written);
+        if (plane->unprobed_subpasses)
+            watch_for_loops(pass, plane, false);
+    }
     for (struct tsr_probe *probe = checker->scope.probes; probe; probe = probe->next) {
         const uint64_t writers =
             probe->feedback_plane == TSR_NO_PLANE ? 0 : pass->planes[probe->feedback_plane].written;

@@ -2,6 +2,7 @@
 #include "icd/check/layouts.h"
 #include "icd/check/pass.h"
 #include "icd/check/probes.h"
+#include "jit/image/ycbcr.h"
 #include "rasterizer/four_ints.h"
 
 static bool is_attached(const struct tsr_watched_pass *pass, uint32_t plane, struct tsr_place place)
@@ -12,16 +13,13 @@ static bool is_attached(const struct tsr_watched_pass *pass, uint32_t plane, str
            layer < pass->layer_count && tsr_views_have(pass->views, layer);
 }
 
-/* Lanes mostly agree in all but their texel, so they are noted together. */
+/* Lanes mostly have the same cause, so they are noted together. */
 static void add_texel(struct tsr_checker *checker, struct tsr_suspect *suspect, struct tsr_finding *finding,
-                      struct tsr_place place, tsr_cause_id cause, struct tsr_rect texel)
+                      tsr_cause_id cause, struct tsr_rect texel)
 {
-    const bool is_like =
-        cause == finding->cause && place.level == finding->place.level && place.layer == finding->place.layer;
-    if (!is_like && !tsr_rect_is_empty(finding->rect))
+    if (finding->cause && cause != finding->cause)
         tsr_note(checker, suspect, finding);
-    finding->rect = is_like ? tsr_rect_union(finding->rect, texel) : texel;
-    finding->place = place;
+    finding->rect = cause == finding->cause ? tsr_rect_union(finding->rect, texel) : texel;
     finding->cause = cause;
 }
 
@@ -69,51 +67,84 @@ static void mark_access(struct tsr_subresource *subresource, bool is_write)
         subresource->was_read = true;
 }
 
-/* `probe` is NULL for a view in a large array. */
-static void hear(struct tsr_image_view *view, struct tsr_probe *probe, const struct tsr_texel_access *access)
+/* Who is to hear of reads that may be a feedback loop, or NULL. */
+static struct tsr_suspect *loop_suspect(struct tsr_watched_pass *pass, struct tsr_probe *probe, struct tsr_place place,
+                                        const struct tsr_subresource *subresource)
 {
-    struct tsr_checker *checker = view->base.device->checker;
-    struct tsr_suspect *suspect = probe ? probe->suspect : &checker->scope.unknown;
+    if (probe)
+        return probe->feedback_plane != TSR_NO_PLANE && is_attached(pass, probe->feedback_plane, place)
+                   ? &probe->if_written
+                   : NULL;
+    for (uint32_t i = 0; subresource->is_watched_for_loops && i < pass->plan.plane_count; i++) {
+        if (pass->planes[i].unprobed_subpasses && is_attached(pass, i, place))
+            return &pass->planes[i].if_written;
+    }
+    return NULL;
+}
+
+/* What a texture shows of its view's image. */
+struct source {
+    struct tsr_image_view *view;
+    struct tsr_probe *probe; /* NULL where the command is not known */
+    VkImageAspectFlags aspect;
+    int32_t block_width, block_height; /* the texture's texels in one of the shadow's */
+};
+
+static struct source source_of(struct tsr_image_view *view, struct tsr_probe *probe)
+{
     const struct tsr_format *format = tsr_format_of((VkFormat)view->texture.state.format);
-    const bool has_blocks = format->block_width > 1;
+    return (struct source){view, probe, tsr_first_place(view).aspect, format->block_width, format->block_height};
+}
+
+/* `lanes` are those of the access that lie in the place. */
+static void hear_subresource(const struct source *source, struct tsr_place place, const struct tsr_texel_access *access,
+                             uint32_t lanes)
+{
+    struct tsr_checker *checker = source->view->base.device->checker;
+    struct tsr_subresource *subresource = tsr_subresource_at(place);
+    if (!subresource)
+        return;
+    mark_access(subresource, access->is_write);
+    meet_layout(source->view, source->probe, place, subresource->layout);
+    struct tsr_suspect *suspect = source->probe ? source->probe->suspect : &checker->scope.unknown;
     /* Only binding a probe takes in what the host may have written to a linear image. */
-    const bool knows_contents = probe || !view->image->layout.shape.linear;
-    struct tsr_finding undefined = {.fault = TSR_FAULT_UNDEFINED_SAMPLE}, feedback = {.fault = TSR_FAULT_FEEDBACK_LOOP};
-    struct tsr_place place = tsr_first_place(view);
-    struct tsr_subresource *subresource = NULL;
-    tsr_foreach_bit (lane, access->lanes) {
-        const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
-        const uint32_t layer = view->range.baseArrayLayer + (uint32_t)access->layer[lane];
-        if (!subresource || level != place.level || layer != place.layer) {
-            place.level = level;
-            place.layer = layer;
-            subresource = tsr_subresource_at(place);
-            if (!subresource)
-                continue;
-            mark_access(subresource, access->is_write);
-            meet_layout(view, probe, place, subresource->layout);
-        }
-        const int32_t x = has_blocks ? access->x[lane] / format->block_width : access->x[lane];
-        const int32_t y = has_blocks ? access->y[lane] / format->block_height : access->y[lane];
+    const bool knows_contents = source->probe || !place.image->layout.shape.linear;
+    struct tsr_finding undefined = {TSR_FAULT_UNDEFINED_SAMPLE, place, .cause = TSR_DEFINED};
+    struct tsr_rect read = {0};
+    tsr_foreach_bit (lane, lanes) {
+        const int32_t x = access->x[lane] / source->block_width, y = access->y[lane] / source->block_height;
         const uint32_t sample = (uint32_t)access->sample[lane];
-        const struct tsr_rect texel = {x, y, x + 1, y + 1};
         if (access->is_write) {
             tsr_shadow_define_texel(&subresource->shadow, (uint32_t)x, (uint32_t)y, sample);
             continue;
         }
+        const struct tsr_rect texel = {x, y, x + 1, y + 1};
         const tsr_cause_id cause = tsr_shadow_cause(&subresource->shadow, (uint32_t)x, (uint32_t)y, sample);
         if (cause && knows_contents)
-            add_texel(checker, suspect, &undefined, place, cause, texel);
-        if (probe && probe->feedback_plane != TSR_NO_PLANE &&
-            is_attached(checker->scope.pass, probe->feedback_plane, place)) {
-            feedback.declared = subresource->layout;
-            add_texel(checker, &probe->if_written, &feedback, place, TSR_DEFINED, texel);
-        }
+            add_texel(checker, suspect, &undefined, cause, texel);
+        read = tsr_rect_union(read, texel);
     }
     if (undefined.cause)
         tsr_note(checker, suspect, &undefined);
-    if (probe && !tsr_rect_is_empty(feedback.rect))
-        tsr_note(checker, &probe->if_written, &feedback);
+    suspect = access->is_write ? NULL : loop_suspect(checker->scope.pass, source->probe, place, subresource);
+    if (suspect)
+        tsr_note(checker, suspect,
+                 &(struct tsr_finding){TSR_FAULT_FEEDBACK_LOOP, place, read, .declared = subresource->layout});
+}
+
+static void hear(struct source source, const struct tsr_texel_access *access)
+{
+    const VkImageSubresourceRange *range = &source.view->range;
+    for (uint32_t rest = access->lanes; rest;) {
+        const int32_t level = access->level[__builtin_ctz(rest)], layer = access->layer[__builtin_ctz(rest)];
+        uint32_t lanes = 0;
+        tsr_foreach_bit (lane, rest)
+            lanes |= (uint32_t)(access->level[lane] == level && access->layer[lane] == layer) << lane;
+        const struct tsr_place place = {source.view->image, source.aspect, range->baseMipLevel + (uint32_t)level,
+                                        range->baseArrayLayer + (uint32_t)layer};
+        hear_subresource(&source, place, access, lanes);
+        rest &= ~lanes;
+    }
 }
 
 static bool is_same_in_every_lane(const int32_t values[TSR_LANES])
@@ -124,7 +155,8 @@ static bool is_same_in_every_lane(const int32_t values[TSR_LANES])
     return !differences;
 }
 
-/* NULL unless the lane's subresource is known to have been read, and to be in a fitting layout. */
+/* NULL unless the lane's subresource is known to have been read, to be in a fitting layout, and to be no part of a
+ * feedback loop. */
 static const struct tsr_shadow *shadow_of_lane(const struct tsr_image_view *view, const struct tsr_texel_access *access,
                                                uint32_t lane)
 {
@@ -136,7 +168,10 @@ static const struct tsr_shadow *shadow_of_lane(const struct tsr_image_view *view
     if (index >= plane->level_starts[level + 1])
         return NULL;
     const struct tsr_subresource *subresource = &plane->subresources[index];
-    return subresource->was_read && subresource->layout == view->tracking.fitting_layout ? &subresource->shadow : NULL;
+    return subresource->was_read && !subresource->is_watched_for_loops &&
+                   subresource->layout == view->tracking.fitting_layout
+               ? &subresource->shadow
+               : NULL;
 }
 
 /* Neighbouring lanes seldom reach beyond two blocks each way, and then the corners of their bounds speak for all. */
@@ -174,7 +209,7 @@ static void hear_view(const struct tsr_texture *texture, const struct tsr_texel_
 {
     struct tsr_image_view *view = texture->observer_data;
     if (!reads_defined_texels(view, access))
-        hear(view, NULL, access);
+        hear(source_of(view, NULL), access);
 }
 
 void tsr_hear_probe(const struct tsr_texture *texture, const struct tsr_texel_access *access)
@@ -183,16 +218,38 @@ void tsr_hear_probe(const struct tsr_texture *texture, const struct tsr_texel_ac
     if (access->lanes && !probe->was_used)
         probe->was_used = true;
     if (probe->feedback_plane != TSR_NO_PLANE || !reads_defined_texels(probe->view, access))
-        hear(probe->view, probe, access);
+        hear(source_of(probe->view, probe), access);
+}
+
+/* A conversion samples each plane through a texture of the view's own, which no probe can stand in for. */
+static void hear_ycbcr_plane(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+{
+    struct tsr_image_view *view = texture->observer_data;
+    const struct tsr_format *format = tsr_format_of(view->format);
+    uint32_t index = 0;
+    while (texture != &view->ycbcr->planes[index].texture)
+        index++;
+    const VkImageAspectFlags plane = VK_IMAGE_ASPECT_PLANE_0_BIT << index;
+    /* Of an interleaved format, the first texture has the luma samples and the second the whole blocks. */
+    hear((struct source){view, NULL, format->plane_count > 1 ? plane : view->range.aspectMask,
+                         format->layout == TSR_LAYOUT_422 && index == 0 ? format->block_width : 1, 1},
+         access);
 }
 
 void tsr_check_new_view(struct tsr_image_view *view)
 {
-    if (!view->image->tracking || view->ycbcr)
+    if (!view->image->tracking)
         return;
+    view->tracking.fitting_layout = VK_IMAGE_LAYOUT_MAX_ENUM;
+    if (view->ycbcr) {
+        for (uint32_t i = 0; i < view->ycbcr->plane_count; i++) {
+            view->ycbcr->planes[i].texture.observer = hear_ycbcr_plane;
+            view->ycbcr->planes[i].texture.observer_data = view;
+        }
+        return;
+    }
     view->texture.observer = hear_view;
     view->texture.observer_data = view;
-    view->tracking.fitting_layout = VK_IMAGE_LAYOUT_MAX_ENUM;
     if (tsr_format_of((VkFormat)view->texture.state.format)->block_width == 1)
         view->tracking.plane =
             view->image->tracking->planes[tsr_image_layout_plane(&view->image->layout, tsr_first_place(view).aspect)];

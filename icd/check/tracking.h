@@ -11,9 +11,10 @@ enum tsr_contents { TSR_CONTENTS_UNKNOWN, TSR_CONTENTS_DEFINED, TSR_CONTENTS_PAR
 struct tsr_subresource {
     struct tsr_shadow shadow;
     VkImageLayout layout;
-    _Atomic uint8_t contents; /* enum tsr_contents: a summary of the shadow, made on demand */
-    atomic_bool is_new;       /* nothing was ever written */
-    bool owes_poison;         /* it could not be painted when it became undefined */
+    _Atomic uint8_t contents;  /* enum tsr_contents: a summary of the shadow, made on demand */
+    atomic_bool is_new;        /* nothing was ever written */
+    bool owes_poison;          /* it could not be painted when it became undefined */
+    bool is_watched_for_loops; /* an attachment of a pass that has draws with large arrays */
     /* The captured store that it holds, or 0, and whether anything has read that. */
     uint32_t store;
     atomic_bool was_read;

@@ -148,7 +148,7 @@ static void writes_read_only_stencil(struct attempt a)
                     (struct gpu_paint){right_half, .write_depth = true, .write_stencil = a.is_faulty});
 }
 
-static void samples_its_own_attachment(struct attempt a)
+static void sample_the_attachment(struct attempt a, bool partially_bound)
 {
     const VkImageLayout layout = VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT;
     struct gpu_image *image =
@@ -160,7 +160,8 @@ static void samples_its_own_attachment(struct attempt a)
     struct gpu_pass *pass =
         begin_pass(a.gpu, (struct gpu_pass_info){a.api, {{image, .layout = layout}}, .area = left_half});
     const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .view = image->view,
-                                        .sampler = gpu_sampler(a.gpu, VK_FILTER_NEAREST), .layout = layout};
+                                        .sampler = gpu_sampler(a.gpu, VK_FILTER_NEAREST),
+                                        .partially_bound = partially_bound, .layout = layout};
     struct gpu_graphics_state state;
     gpu_graphics_defaults(&state, pass);
     state.fragment = GPU_SHADER(mirror_texture_frag);
@@ -171,6 +172,16 @@ static void samples_its_own_attachment(struct attempt a)
     gpu_bind(a.gpu, pipeline, NULL, 0);
     vkCmdDraw(a.gpu->commands, 3, 1, 0, 0);
     gpu_end(a.gpu, pass);
+}
+
+static void samples_its_own_attachment(struct attempt a)
+{
+    sample_the_attachment(a, false);
+}
+
+static void samples_its_own_attachment_from_a_partial_array(struct attempt a)
+{
+    sample_the_attachment(a, true);
 }
 
 static void samples_the_level_that_it_draws_to(struct attempt a)
@@ -217,6 +228,8 @@ int main(void)
                .phrases = {"\"both\", stencil", "20x24 at (20, 0)", "STENCIL_READ_ONLY"}),
         FAULTY(samples_its_own_attachment, "feedback-loop", {"\"loop\"", "20x24 at (20, 0)", "VkPipeline \"echo\""},
                .newest = true),
+        FAULTY(samples_its_own_attachment_from_a_partial_array, "feedback-loop",
+               {"\"loop\"", "20x24 at (20, 0)", "a draw (pass"}, .newest = true),
         FAULTY(samples_the_level_that_it_draws_to, "feedback-loop", .phrases = {"\"pyramid\", color, level 1"}),
     };
     return run_faulty_programs(programs, TSR_COUNT_OF(programs), true);

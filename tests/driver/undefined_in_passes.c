@@ -195,21 +195,31 @@ static void covers_part_of_the_implicit_samples(struct attempt a)
     gpu_read(a.gpu, image, first_aspect);
 }
 
-static void leaves_part_of_a_custom_resolve_unwritten(struct attempt a)
+static void resolve_by_shader(struct attempt a, VkAttachmentLoadOp load, VkRect2D drawn)
 {
     struct gpu_image *target = filled_image(a.gpu, "tone mapped", PLAIN);
     struct gpu_pass *pass = begin_pass(
-        a.gpu,
-        (struct gpu_pass_info){
-            a.api,
-            {{new_image(a.gpu, "samples", (struct gpu_image_info){.samples = 4}), .load = CLEAR}, {.image = target}},
-            .subpass_count = 2,
-            .subpasses = {{.colors = {GPU_REF(0)}},
-                          {.colors = {GPU_REF(1)}, .flags = VK_SUBPASS_DESCRIPTION_CUSTOM_RESOLVE_BIT_EXT}}});
+        a.gpu, (struct gpu_pass_info){
+                   a.api,
+                   {{new_image(a.gpu, "samples", (struct gpu_image_info){.samples = 4}), .load = CLEAR},
+                    {target, .load = load}},
+                   .subpass_count = 2,
+                   .subpasses = {{.colors = {GPU_REF(0)}},
+                                 {.colors = {GPU_REF(1)}, .flags = VK_SUBPASS_DESCRIPTION_CUSTOM_RESOLVE_BIT_EXT}}});
     gpu_next(a.gpu, pass);
-    gpu_paint(a.gpu, pass, (struct gpu_paint){.rect = a.is_faulty ? left_half : pass->info.area});
+    gpu_paint(a.gpu, pass, (struct gpu_paint){.rect = drawn});
     gpu_end(a.gpu, pass);
     gpu_read(a.gpu, target, first_aspect);
+}
+
+static void leaves_part_of_a_custom_resolve_unwritten(struct attempt a)
+{
+    resolve_by_shader(a, VK_ATTACHMENT_LOAD_OP_LOAD, a.is_faulty ? left_half : (VkRect2D){0});
+}
+
+static void loads_the_target_of_a_custom_resolve(struct attempt a)
+{
+    resolve_by_shader(a, a.is_faulty ? VK_ATTACHMENT_LOAD_OP_LOAD : CLEAR, right_half);
 }
 
 static void reads_an_attachment_after_its_alias(struct attempt a)
@@ -277,6 +287,8 @@ int main(void)
                .newest = true),
         FAULTY(leaves_part_of_a_custom_resolve_unwritten, "undefined-readback",
                {"\"tone mapped\"", RIGHT, "a custom resolve began"}, .needs_subpasses = true, .newest = true),
+        FAULTY(loads_the_target_of_a_custom_resolve, "undefined-readback",
+               {"\"tone mapped\"", LEFT, "a custom resolve began"}, .needs_subpasses = true, .newest = true),
         FAULTY(reads_an_attachment_after_its_alias, "undefined-readback", {"\"early\"", ALL, "an alias", "subpass 1"},
                .needs_subpasses = true),
         FAULTY(presents_what_the_render_area_left_out, "undefined-present",

@@ -92,6 +92,55 @@ static void samples_blocks_that_were_never_uploaded(struct attempt a)
     sample_once(a, texture->view, VK_FILTER_NEAREST, (VkRect2D){{0, 0}, {20 + a.is_faulty, 3}});
 }
 
+static void sample_video(struct attempt a, const struct gpu_image *image, VkRect2D area)
+{
+    struct gpu *gpu = a.gpu;
+    VkSamplerYcbcrConversionInfo conversion = {.sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO};
+    const VkSamplerYcbcrConversionCreateInfo conversion_info = {
+        VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_CREATE_INFO, .format = image->info.format,
+        .xChromaOffset = VK_CHROMA_LOCATION_MIDPOINT, VK_CHROMA_LOCATION_MIDPOINT};
+    const VkSamplerAddressMode edge = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    const VkSamplerCreateInfo sampler = {VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO, &conversion, .addressModeU = edge, edge,
+                                         edge};
+    const VkImageViewCreateInfo view = {VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                        &conversion,
+                                        .image = image->handle,
+                                        VK_IMAGE_VIEW_TYPE_2D,
+                                        image->info.format,
+                                        .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .immutable_sampler = true};
+    assert_vk(vkCreateSamplerYcbcrConversion(gpu->device, &conversion_info, NULL, &conversion.conversion));
+    assert_vk(vkCreateSampler(gpu->device, &sampler, NULL, &binding.sampler));
+    assert_vk(vkCreateImageView(gpu->device, &view, NULL, &binding.view));
+    gpu_own(gpu, VK_OBJECT_TYPE_SAMPLER_YCBCR_CONVERSION, conversion.conversion);
+    gpu_own(gpu, VK_OBJECT_TYPE_SAMPLER, binding.sampler);
+    gpu_own(gpu, VK_OBJECT_TYPE_IMAGE_VIEW, binding.view);
+    struct gpu_pass *pass =
+        begin_pass(gpu, (struct gpu_pass_info){a.api, {{.image = filled_image(gpu, NULL, PLAIN)}}, .area = area});
+    draw_sampled(gpu, pass, binding);
+    gpu_end(gpu, pass);
+}
+
+static void samples_video_that_lacks_its_chroma(struct attempt a)
+{
+    struct gpu_image *video =
+        new_image(a.gpu, "video", (struct gpu_image_info){VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, .without_view = true});
+    const struct gpu_buffer zeros = gpu_buffer(a.gpu, NULL, (size_t)FAULT_WIDTH * FAULT_HEIGHT);
+    for (uint32_t plane = 0; plane < 2U - a.is_faulty; plane++) {
+        const VkBufferImageCopy region = {.imageSubresource = {VK_IMAGE_ASPECT_PLANE_0_BIT << plane, 0, 0, 1},
+                                          .imageExtent = {FAULT_WIDTH >> plane, FAULT_HEIGHT >> plane, 1}};
+        vkCmdCopyBufferToImage(a.gpu->commands, zeros.handle, video->handle, GENERAL, 1, &region);
+    }
+    sample_video(a, video, right_half);
+}
+
+static void samples_past_the_end_of_interleaved_video(struct attempt a)
+{
+    struct gpu_image *video =
+        half_filled(a.gpu, "video", (struct gpu_image_info){VK_FORMAT_G8B8G8R8_422_UNORM, .without_view = true});
+    sample_video(a, video, (VkRect2D){{0, 0}, {20 + a.is_faulty, 3}});
+}
+
 static void reads_slices_that_were_never_uploaded(struct attempt a)
 {
     struct gpu_image *volume = new_image(a.gpu, "volume", (struct gpu_image_info){.depth = 5});
@@ -244,6 +293,10 @@ int main(void)
         FAULTY(filters_across_the_edge_of_a_sprite, "undefined-sample", .phrases = {"\"atlas\"", "1x6 at (5, 0)"}),
         FAULTY(samples_blocks_that_were_never_uploaded, "undefined-sample",
                .phrases = {"\"blocks\"", "4x4 at (20, 0)"}),
+        FAULTY(samples_video_that_lacks_its_chroma, "undefined-sample",
+               .phrases = {"\"video\", plane 1", "10x12 at (10, 0)"}),
+        FAULTY(samples_past_the_end_of_interleaved_video, "undefined-sample",
+               .phrases = {"\"video\"", "2x3 at (20, 0)"}),
         FAULTY(reads_slices_that_were_never_uploaded, "undefined-readback", .phrases = {"\"volume\"", "slices 3 to 4"}),
         FAULTY(dispatches_one_row_too_few, "undefined-sample", .phrases = {"\"computed\"", "40x1 at (0, 23)"}),
         FAULTY(accumulates_into_a_new_image, "undefined-sample", .phrases = {"\"sum\"", ALL, "vkCmdDispatch"}),

@@ -21,11 +21,16 @@ void draw_input(struct gpu *gpu, const struct gpu_pass *pass, VkImageView input)
               (struct gpu_binding){VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = input});
 }
 
+void draw_sampled(struct gpu *gpu, const struct gpu_pass *pass, struct gpu_binding binding)
+{
+    draw_with(gpu, pass, GPU_SHADER(copy_texture_frag), binding);
+}
+
 void draw_texture(struct gpu *gpu, const struct gpu_pass *pass, VkImageView view, VkFilter filter)
 {
-    draw_with(gpu, pass, GPU_SHADER(copy_texture_frag),
-              (struct gpu_binding){VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .view = view,
-                                   .sampler = gpu_sampler(gpu, filter)});
+    draw_sampled(gpu, pass,
+                 (struct gpu_binding){VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .view = view,
+                                      .sampler = gpu_sampler(gpu, filter)});
 }
 
 struct gpu_image *resolve_by_command(struct gpu *gpu, const struct gpu_image *source)

@@ -53,7 +53,8 @@ static inline struct gpu_pass *begin_pass(struct gpu *gpu, struct gpu_pass_info 
 void draw_with(struct gpu *gpu, const struct gpu_pass *pass, struct gpu_shader shader, struct gpu_binding binding);
 /* Copies input attachment 0, which is `input`, to colour attachment 0. Both hold floats. */
 void draw_input(struct gpu *gpu, const struct gpu_pass *pass, VkImageView input);
-/* Samples the whole of `view` across the viewport. */
+/* These sample the whole of a view across the viewport. */
+void draw_sampled(struct gpu *gpu, const struct gpu_pass *pass, struct gpu_binding binding);
 void draw_texture(struct gpu *gpu, const struct gpu_pass *pass, VkImageView view, VkFilter filter);
 /* With vkCmdResolveImage, into a new image. */
 struct gpu_image *resolve_by_command(struct gpu *gpu, const struct gpu_image *source);

@@ -222,7 +222,7 @@ struct gpu_binding {
     VkBuffer buffer;
     VkImageView view;
     VkSampler sampler;
-    bool immutable_sampler;
+    bool immutable_sampler, partially_bound;
     VkBufferView texels;
     VkImageLayout layout; /* GENERAL */
 };

@@ -39,15 +39,19 @@ static void create_set(struct gpu *gpu, const struct gpu_binding *bindings, uint
     assert_in_range(count, 1, MAX_BINDINGS);
     VkDescriptorSetLayoutBinding slots[MAX_BINDINGS];
     VkDescriptorPoolSize sizes[MAX_BINDINGS];
+    VkDescriptorBindingFlags flags[MAX_BINDINGS];
     for (uint32_t i = 0; i < count; i++) {
         const bool is_input = bindings[i].type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
         slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1,
                                                   is_input ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL,
                                                   bindings[i].immutable_sampler ? &bindings[i].sampler : NULL};
         sizes[i] = (VkDescriptorPoolSize){bindings[i].type, 1};
+        flags[i] = bindings[i].partially_bound ? VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT : 0;
     }
-    const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0, count,
-                                                  slots};
+    const VkDescriptorSetLayoutBindingFlagsCreateInfo flags_info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL, count, flags};
+    const VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, &flags_info, 0,
+                                                  count, slots};
     assert_vk(vkCreateDescriptorSetLayout(gpu->device, &info, NULL, &layout->set_layout));
     gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout->set_layout);
 
