@@ -15,6 +15,7 @@ struct tsr_shader_resource {
     uint32_t set, binding;
     enum tsr_resource_kind kind;
     bool is_array;
+    uint32_t count; /* of the descriptors that the shader declares; 0 for a runtime array */
 };
 
 #define TSR_NO_INPUT_INDEX UINT32_MAX

@@ -1,4 +1,5 @@
 /* Creates a shader: translates its SPIR-V and runs the passes. */
+#include "base/cpu.h"
 #include "base/message.h"
 #include "jit/shader/ir.h"
 #include "jit/spirv/translate.h"
@@ -39,7 +40,10 @@ VkResult tsr_shader_create(const struct tsr_shader_source *source, struct tsr_sh
     atomic_init(&made->references, 1);
     made->info.stage = source->stage;
     struct tsr_compilation compilation = {.lasting = &made->arena};
+    /* The front end rounds constants to single precision. */
+    const uint32_t float_mode = tsr_float_mode_enter();
     compile(&compilation, source, made);
+    tsr_float_mode_leave(float_mode);
     tsr_arena_finish(&compilation.temporary);
     if (compilation.result != VK_SUCCESS) {
         tsr_shader_release(made);

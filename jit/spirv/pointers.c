@@ -48,14 +48,6 @@ static void advance_in_memory(struct tsr_spirv *s, struct spirv_value *pointer, 
     pointer->pitch = pitch;
 }
 
-static uint32_t descriptors_in(const struct spirv_type *type)
-{
-    uint32_t count = 1;
-    for (; type->kind == SPIRV_ARRAY; type = type->element)
-        count *= type->length;
-    return count;
-}
-
 static const struct spirv_type *enter_member(struct tsr_spirv *s, struct spirv_value *pointer,
                                              const struct spirv_type *type, uint32_t index)
 {
@@ -79,7 +71,7 @@ static const struct spirv_type *enter_element(struct tsr_spirv *s, struct spirv_
     SpvStorageClass storage = pointer->type->storage;
     spirv_require(s, type->kind >= SPIRV_VECTOR && type->kind <= SPIRV_ARRAY, "it indexes what has no elements");
     if (pointer->picks_buffer || storage == SpvStorageClassUniformConstant)
-        advance(s, pointer, index, descriptors_in(type->element));
+        advance(s, pointer, index, spirv_descriptors_in(type->element));
     else if (spirv_is_local_storage(storage))
         advance(s, pointer, index, type->element->leaf_count);
     else

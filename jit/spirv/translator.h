@@ -217,6 +217,15 @@ static inline const struct spirv_type *spirv_without_arrays(const struct spirv_t
     return type;
 }
 
+/* In a binding of this type; 0 for a runtime array. */
+static inline uint32_t spirv_descriptors_in(const struct spirv_type *type)
+{
+    uint32_t count = 1;
+    for (; type->kind == SPIRV_ARRAY; type = type->element)
+        count *= type->length;
+    return count;
+}
+
 /* ids.c. An `index` counts the words of the instruction in hand. What is missing or of another kind is refused. */
 /* Takes the instruction in hand, and gives the one after it. */
 const uint32_t *tsr_spirv_visit(struct tsr_spirv *s, const uint32_t *instruction);

@@ -79,7 +79,8 @@ static bool is_input_attachment(const struct spirv_type *type)
 static uint32_t place_binding(struct tsr_spirv *s, const struct spirv_variable *variable)
 {
     const struct spirv_type *type = variable->type->element, *inner = spirv_without_arrays(type);
-    struct tsr_shader_resource resource = {.kind = TSR_RESOURCE_BUFFER, .is_array = type != inner};
+    struct tsr_shader_resource resource = {
+        .kind = TSR_RESOURCE_BUFFER, .is_array = type != inner, .count = spirv_descriptors_in(type)};
     if (variable->type->storage == SpvStorageClassUniformConstant) {
         spirv_require_type(s, inner->kind >= SPIRV_IMAGE);
         if (is_input_attachment(inner))

@@ -324,7 +324,7 @@ static void on_the_optimized_tier(TSR_UNUSED void **state)
 
 /* Paths that meet before their construct's merge block. Each passes `join`, so a value from there needs no OpPhi. */
 
-enum early_join { DEFAULT_FALLS_THROUGH, THEN_FALLS_INTO_ELSE, BOTH_SIDES_MEET, EARLY_JOIN_COUNT };
+enum early_join { DEFAULT_FALLS_THROUGH, DEFAULT_MAY_RETURN, THEN_FALLS_INTO_ELSE, BOTH_SIDES_MEET, EARLY_JOIN_COUNT };
 
 /* Invocation 0 goes to `join` at once, or by a block that does nothing. The others pass `detour`. */
 static struct gpu_shader write_early_join(struct gpu *gpu, enum early_join shape)
@@ -336,13 +336,20 @@ static struct gpu_shader write_early_join(struct gpu *gpu, enum early_join shape
     const uint32_t index = SPIRV_VALUE(&w, SpvOpLoad, ID_UINT, ID_INVOCATION), word = spirv_word_pointer(&w, index);
     const uint32_t is_other = SPIRV_VALUE(&w, SpvOpINotEqual, ID_BOOL, index, spirv_constant(&w, 0));
     SPIRV_DO(&w, SpvOpSelectionMerge, merge, SpvSelectionControlMaskNone);
-    if (shape == DEFAULT_FALLS_THROUGH)
+    if (shape == DEFAULT_FALLS_THROUGH || shape == DEFAULT_MAY_RETURN)
         SPIRV_DO(&w, SpvOpSwitch, index, detour, 0, join);
     else
         SPIRV_DO(&w, SpvOpBranchConditional, is_other, detour, shape == BOTH_SIDES_MEET ? idle : join);
     SPIRV_DO(&w, SpvOpLabel, detour);
     SPIRV_DO(&w, SpvOpStore, word, index);
-    SPIRV_DO(&w, SpvOpBranch, join);
+    if (shape == DEFAULT_MAY_RETURN) {
+        const uint32_t never = SPIRV_VALUE(&w, SpvOpLogicalNot, ID_BOOL, is_other);
+        SPIRV_DO(&w, SpvOpBranchConditional, never, idle, join);
+        SPIRV_DO(&w, SpvOpLabel, idle);
+        spirv_put(&w.code, SpvOpReturn, NULL, 0);
+    } else {
+        SPIRV_DO(&w, SpvOpBranch, join);
+    }
     if (shape == BOTH_SIDES_MEET) {
         SPIRV_DO(&w, SpvOpLabel, idle);
         SPIRV_DO(&w, SpvOpBranch, join);

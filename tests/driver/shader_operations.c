@@ -2,6 +2,7 @@
 #include "tests/support/random.h"
 #include "tests/support/spirv.h"
 
+#include "tests/shaders/angles.comp.h"
 #include "tests/shaders/float_operations.comp.h"
 #include "tests/shaders/helpers.frag.h"
 #include "tests/shaders/integer_operations.comp.h"
@@ -12,6 +13,7 @@
 #include "tests/shaders/subgroup_operations.comp.h"
 
 #include <math.h>
+#include <xmmintrin.h>
 
 /* As in operations.glsl */
 #define GROUP_SIZE 20
@@ -194,6 +196,22 @@ static void signed_zeros_infinities_and_nans(void **state)
             assert_true(fabsf(tsr_bits_float(results[row][TSR_COUNT_OF(expected)]) - atan2f(x, y)) < 1e-4F);
     }
     gpu_release(*state);
+}
+
+static void constants_ignore_the_float_mode_of_the_caller(void **state)
+{
+    static const float expected[] = {(float)(M_PI / 180), (float)(180 / M_PI)};
+    struct gpu *gpu = *state;
+    const uint32_t usual = _mm_getcsr(), modes[] = {usual | _MM_ROUND_UP, usual | _MM_ROUND_DOWN};
+    for (size_t i = 0; i < TSR_COUNT_OF(modes); i++) {
+        struct gpu_buffer buffer = gpu_buffer(gpu, (const float[]){1, 1}, sizeof expected);
+        _mm_setcsr(modes[i]);
+        gpu_dispatch(gpu, GPU_SHADER(angles_comp), storage_layout(gpu, buffer), (VkExtent3D){1, 1, 1});
+        _mm_setcsr(usual);
+        gpu_submit(gpu);
+        expect_row(0, buffer.data, (const uint32_t[]){tsr_float_bits(expected[0]), tsr_float_bits(expected[1])}, 2);
+        gpu_release(gpu);
+    }
 }
 
 static void subgroups(void **state)
@@ -479,6 +497,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(integers),
         cmocka_unit_test(floats),
+        cmocka_unit_test(constants_ignore_the_float_mode_of_the_caller),
         cmocka_unit_test(subgroups),
         cmocka_unit_test(barriers_and_shared_memory),
         cmocka_unit_test(device_addresses),
