@@ -34,6 +34,9 @@ static VkResult bind_resource(struct tsr_executor *executor, const struct tsr_bo
     }
     const struct tsr_bound_set *bound = &sets[resource->set];
     *entry = tsr_descriptor_set_binding(bound->set, binding);
+    /* Descriptors beyond the shader's variable are not in use, so their views and samplers may be gone. */
+    if (resource->count)
+        entry->count = TSR_MIN(entry->count, resource->count);
     if (executor->device->checker && tsr_check_binding(executor, entry, bound->set, binding) != VK_SUCCESS)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     if (tsr_descriptor_is_dynamic(binding->type) &&

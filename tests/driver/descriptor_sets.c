@@ -1,14 +1,18 @@
 /* All ways to fill a descriptor set show a shader the same things. */
-#include "tests/support/gpu.h"
+#include "tests/support/attachment_kinds.h"
 
 #include "tests/shaders/count_groups.comp.h"
 #include "tests/shaders/gather_descriptors.comp.h"
+#include "tests/shaders/mirror_texture.frag.h"
 #include "tests/shaders/runtime_inputs.frag.h"
+#include "tests/shaders/two_textures.frag.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #define STORAGE VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
 #define INLINE VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK
+#define TEXTURE VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER
 #define DYNAMIC VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC
 
 #define BLOCK_SIZE 4096
@@ -45,7 +49,8 @@ static VkDescriptorSetLayout make_set_layout(struct gpu *gpu)
 
 static VkDescriptorPool make_pool(struct gpu *gpu, uint32_t sets)
 {
-    const VkDescriptorPoolSize sizes[] = {{STORAGE, 4 * sets}, {INLINE, 16 * sets}, {DYNAMIC, sets}};
+    const VkDescriptorPoolSize sizes[] = {
+        {STORAGE, 4 * sets}, {INLINE, 16 * sets}, {DYNAMIC, sets}, {TEXTURE, 3 * sets}};
     const VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {
         VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO, NULL, sets};
     const VkDescriptorPoolCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
@@ -303,6 +308,75 @@ static void an_empty_variable_binding_counts_as_one_descriptor(void **state)
     }
 }
 
+static void *allocate_page(TSR_UNUSED void *user, size_t size, TSR_UNUSED size_t alignment,
+                           TSR_UNUSED VkSystemAllocationScope scope)
+{
+    assert_true(size <= BLOCK_SIZE);
+    return mmap(NULL, BLOCK_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+}
+
+static void forbid_page(TSR_UNUSED void *user, void *memory)
+{
+    mprotect(memory, BLOCK_SIZE, PROT_NONE);
+}
+
+/* One binding with `alive` views of the image, and after them a destroyed one that it is a crash to look at. */
+static struct gpu_layout layout_with_a_dead_view(struct gpu *gpu, const struct gpu_image *image, uint32_t alive)
+{
+    const VkDescriptorSetLayoutCreateInfo set_info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = 1,
+        .pBindings = &(VkDescriptorSetLayoutBinding){0, TEXTURE, alive + 1, VK_SHADER_STAGE_FRAGMENT_BIT}};
+    struct gpu_layout layout = {0};
+    assert_vk(vkCreateDescriptorSetLayout(gpu->device, &set_info, NULL, &layout.set_layout));
+    gpu_own(gpu, VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT, layout.set_layout);
+    const VkPipelineLayoutCreateInfo info = {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, .setLayoutCount = 1,
+                                             .pSetLayouts = &layout.set_layout};
+    assert_vk(vkCreatePipelineLayout(gpu->device, &info, NULL, &layout.handle));
+    gpu_own(gpu, VK_OBJECT_TYPE_PIPELINE_LAYOUT, layout.handle);
+    assert_vk(allocate_sets(gpu, make_pool(gpu, 1), layout.set_layout, 1, &layout.set));
+
+    const VkAllocationCallbacks callbacks = {NULL, allocate_page, refuse_to_reallocate, forbid_page};
+    const VkImageViewCreateInfo view_info = {VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO, .image = image->handle,
+                                             .viewType = VK_IMAGE_VIEW_TYPE_2D, .format = image->info.format,
+                                             .subresourceRange = {image->aspects, 0, 1, 0, 1}};
+    VkImageView doomed;
+    assert_vk(vkCreateImageView(gpu->device, &view_info, &callbacks, &doomed));
+    for (uint32_t i = 0; i <= alive; i++) {
+        const VkDescriptorImageInfo texture = {gpu_sampler(gpu, VK_FILTER_NEAREST), i < alive ? image->view : doomed,
+                                               VK_IMAGE_LAYOUT_GENERAL};
+        const VkWriteDescriptorSet write = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                            .dstSet = layout.set,
+                                            .dstArrayElement = i,
+                                            .descriptorCount = 1,
+                                            .descriptorType = TEXTURE,
+                                            .pImageInfo = &texture};
+        vkUpdateDescriptorSets(gpu->device, 1, &write, 0, NULL);
+    }
+    vkDestroyImageView(gpu->device, doomed, &callbacks);
+    return layout;
+}
+
+/* Old validation layers look at the whole binding. */
+static void descriptors_beyond_a_shaders_variable_may_be_stale(TSR_UNUSED void **state)
+{
+    const struct gpu_shader shaders[] = {GPU_SHADER(mirror_texture_frag), GPU_SHADER(two_textures_frag)};
+    const struct gpu_image_info picture = {.width = 9, .height = 5};
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.newest = true});
+    for (uint32_t i = 0; i < TSR_COUNT_OF(shaders); i++) {
+        const struct gpu_image *source = image_of(gpu, picture, BLUE), *target = image_of(gpu, picture, RED);
+        struct gpu_pass *pass = begin_pass(gpu, (struct gpu_pass_info){.attachments = {{.image = target}}});
+        struct gpu_graphics_state graphics;
+        gpu_graphics_defaults(&graphics, pass);
+        graphics.fragment = shaders[i];
+        graphics.layout = layout_with_a_dead_view(gpu, source, i + 1);
+        gpu_bind(gpu, gpu_graphics(gpu, &graphics), NULL, 0);
+        vkCmdDraw(gpu->commands, 3, 1, 0, 0);
+        gpu_end(gpu, pass);
+        gpu_expect_all(gpu, target, first_aspect, color_of(target->info.format, BLUE));
+    }
+    gpu_close(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -310,6 +384,7 @@ int main(void)
         cmocka_unit_test(a_full_pool_gives_nothing_until_sets_come_back),
         cmocka_unit_test(layouts_use_their_callbacks_and_may_go_before_their_users),
         cmocka_unit_test(a_copy_may_start_at_an_empty_binding),
+        cmocka_unit_test(descriptors_beyond_a_shaders_variable_may_be_stale),
         cmocka_unit_test(an_empty_variable_binding_counts_as_one_descriptor),
         cmocka_unit_test(a_shader_may_have_several_runtime_arrays_of_inputs),
     };
