@@ -97,7 +97,12 @@ class SharedLlvm(unittest.TestCase):
 class Tools(unittest.TestCase):
     @unittest.skipIf(HAS_SHARED_LLVM, "valgrind takes the dynamic loader's reading of libLLVM's run path for a fault")
     def test_valgrind(self) -> None:
-        run("ten-times", under=["valgrind", "--quiet", "--error-exitcode=9", "--leak-check=full"])
+        with tempfile.TemporaryDirectory() as folder:
+            # Debian 12's valgrind gives up on the debugging information that its LLVM 22 brings along.
+            manifest, library = str(shutil.copy(BUILD / "icd.json", folder)), "libvulkan_tessera.so"
+            subprocess.run(["strip", "--strip-debug", "-o", Path(folder, library), BUILD / library], check=True)
+            run("ten-times", under=["valgrind", "--quiet", "--error-exitcode=9", "--leak-check=full"],
+                settings={"VK_DRIVER_FILES": manifest, "VK_ICD_FILENAMES": manifest})
 
     def test_leak_sanitizer(self) -> None:
         for settings in TIERS:
