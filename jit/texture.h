@@ -34,17 +34,24 @@ struct tsr_texture_key {
 };
 _Static_assert(sizeof(struct tsr_texture_key) == offsetof(struct tsr_texture_key, unused) + 3, "a key has padding");
 
+enum tsr_texel_use {
+    TSR_TEXEL_READ,
+    TSR_TEXEL_WRITE,
+    /* The 2x2 texels from here are about to be read. The observer returns 1 if it need not hear of each. */
+    TSR_TEXEL_PREVIEW,
+};
+
 /* The texels that one step of an image instruction touched. Levels and layers count from the view's first. */
 struct tsr_texel_access {
     _Alignas(16) int32_t x[TSR_LANES], y[TSR_LANES];
     int32_t layer[TSR_LANES]; /* or the slice of a 3D view */
     int32_t level[TSR_LANES], sample[TSR_LANES];
     uint32_t lanes; /* a bit for each live lane whose texel counts toward the result */
-    uint32_t is_write;
+    uint32_t use;   /* enum tsr_texel_use */
 };
 
-/* Called on workers, in parallel. */
-typedef void tsr_texel_observer(const struct tsr_texture *texture, const struct tsr_texel_access *access);
+/* Called on workers, in parallel. Only for TSR_TEXEL_PREVIEW does the result count. */
+typedef uint32_t tsr_texel_observer(const struct tsr_texture *texture, const struct tsr_texel_access *access);
 
 /* Offsets and pitches are in bytes. For a compressed format a row is a row of blocks. Code loads four words at once. */
 struct tsr_texture_level {

@@ -46,6 +46,9 @@ struct tsr_pass_observer {
      * (x + i % 2 + i / 4 * 2, y + i / 2 % 2). `sample` may be TSR_EVERY_SAMPLE. */
     void (*access)(struct tsr_pass_observer *observer, const void *draw_tag, enum tsr_access access, uint32_t plane,
                    uint32_t layer, uint32_t x, uint32_t y, uint32_t sample, uint32_t lanes);
+    /* Stands for the TSR_ACCESS_WRITE of every sample in a rectangle. */
+    void (*overwrite)(struct tsr_pass_observer *observer, const void *draw_tag, uint32_t plane, uint32_t layer,
+                      struct tsr_rect rect);
     /* A draw has a primitive with these bounds, within its scissor, that reach outside the render area. */
     void (*outside)(struct tsr_pass_observer *observer, const void *draw_tag, struct tsr_rect bounds);
     /* Each of these happens to every sample of a rectangle. `clear` is for tsr_pass_clear. */

@@ -29,6 +29,22 @@ static void note_lanes(struct tsr_checker *checker, struct tsr_suspect *suspect,
     tsr_note(checker, suspect, &finding);
 }
 
+/* False if the plane is read-only. All workers share the bits, so they are stored only when they change. */
+static bool mark_written(struct tsr_watched_pass *pass, const struct tsr_suspect *draw, uint32_t index)
+{
+    const uint32_t subpass = draw->site.subpass;
+    if (!(pass->planes[index].written & tsr_subpass_bit(subpass)))
+        pass->planes[index].written |= tsr_subpass_bit(subpass);
+    return !(pass->subpasses[subpass].read_only & tsr_plane_bit(index));
+}
+
+static struct tsr_finding read_only_write(const struct tsr_watched_pass *pass, const struct tsr_suspect *draw,
+                                          uint32_t index, uint32_t layer)
+{
+    return (struct tsr_finding){TSR_FAULT_READ_ONLY_WRITE, tsr_watched_place(&pass->planes[index], layer),
+                                .declared = tsr_watched_layout(pass, index, draw->site.subpass)};
+}
+
 static void on_access(struct tsr_pass_observer *observer, const void *draw_tag, enum tsr_access access, uint32_t index,
                       uint32_t layer, uint32_t x, uint32_t y, uint32_t sample, uint32_t lanes)
 {
@@ -62,14 +78,8 @@ static void on_access(struct tsr_pass_observer *observer, const void *draw_tag, 
     tsr_shadow_define_lanes(shadow, x, y, sample, lanes);
     if (plane->second)
         tsr_shadow_define_lanes(&plane->second[layer], x, y, sample, lanes);
-    const uint32_t subpass = suspect->site.subpass;
-    if (!(plane->written & tsr_subpass_bit(subpass)))
-        plane->written |= tsr_subpass_bit(subpass);
-    if (pass->subpasses[subpass].read_only & tsr_plane_bit(index))
-        note_lanes(pass->checker, suspect,
-                   (struct tsr_finding){TSR_FAULT_READ_ONLY_WRITE, tsr_watched_place(plane, layer),
-                                        .declared = tsr_watched_layout(pass, index, subpass)},
-                   NULL, x, y, sample, lanes);
+    if (!mark_written(pass, suspect, index))
+        note_lanes(pass->checker, suspect, read_only_write(pass, suspect, index, layer), NULL, x, y, sample, lanes);
 }
 
 /* What lies beyond the attachments themselves is cut off by any GPU, and programs count on that. */
@@ -96,6 +106,19 @@ static void on_clear(struct tsr_pass_observer *observer, uint32_t index, uint32_
         tsr_shadow_fill(&plane->second[layer], rect, TSR_DEFINED);
 }
 
+static void on_overwrite(struct tsr_pass_observer *observer, const void *draw_tag, uint32_t index, uint32_t layer,
+                         struct tsr_rect rect)
+{
+    struct tsr_watched_pass *pass = pass_of(observer);
+    struct tsr_suspect *suspect = (struct tsr_suspect *)draw_tag;
+    on_clear(observer, index, layer, rect);
+    if (layer < pass->layer_count && !mark_written(pass, suspect, index)) {
+        struct tsr_finding finding = read_only_write(pass, suspect, index, layer);
+        finding.rect = rect;
+        tsr_note(pass->checker, suspect, &finding);
+    }
+}
+
 /* Also an expansion. Neither uses undefined samples: it only moves them. */
 static void on_resolve(struct tsr_pass_observer *observer, const struct tsr_resolve *resolve, uint32_t layer,
                        struct tsr_rect rect)
@@ -114,4 +137,5 @@ static void on_resolve(struct tsr_pass_observer *observer, const struct tsr_reso
         tsr_shadow_copy(&target->second[layer], rect.x0, rect.y0, &source->shadows[layer], rect, sample);
 }
 
-const struct tsr_pass_observer tsr_check_observer = {on_access, on_outside, on_clear, on_resolve, on_resolve};
+const struct tsr_pass_observer tsr_check_observer = {on_access, on_overwrite, on_outside,
+                                                     on_clear,  on_resolve,   on_resolve};

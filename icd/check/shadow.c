@@ -125,8 +125,8 @@ static uint64_t undefined_texels(const struct tsr_shadow *shadow, size_t block, 
 }
 
 /* These two change some texels of the block that holds (x, y), and return its new word. */
-static uint32_t define_texels(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t word, uint64_t texels,
-                              uint32_t sample)
+static inline uint32_t define_texels(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t word,
+                                     uint64_t texels, uint32_t sample)
 {
     uint64_t *masks = &shadow->masks[block_at(shadow, x, y) * shadow->samples], left = 0;
     const uint64_t all = word & HAS_MASKS ? 0 : rect_mask(tsr_shadow_bounds(shadow), x, y);
@@ -208,7 +208,9 @@ tsr_cause_id tsr_shadow_cause(const struct tsr_shadow *shadow, uint32_t x, uint3
     return word & HAS_CAUSES ? shadow->causes[block * BLOCK_TEXELS + bit] : word >> CAUSE_SHIFT;
 }
 
-void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample)
+/* `texels` are of the block that holds (x, y). */
+static inline void define_with_lock(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint64_t texels,
+                                    uint32_t sample)
 {
     if (x >= shadow->width || y >= shadow->height)
         return;
@@ -218,9 +220,31 @@ void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32
             sched_yield();
         } else if (__atomic_compare_exchange_n(place, &word, word | IS_LOCKED, true, __ATOMIC_ACQUIRE,
                                                __ATOMIC_RELAXED)) {
-            STORE(*place, define_texels(shadow, x, y, word, UINT64_C(1) << bit_at(x, y), sample));
+            STORE(*place, define_texels(shadow, x, y, word, texels, sample));
             return;
         }
+    }
+}
+
+void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample)
+{
+    define_with_lock(shadow, x, y, UINT64_C(1) << bit_at(x, y), sample);
+}
+
+void tsr_shadow_define_texels(const struct tsr_shadow *shadow, const int32_t x[TSR_LANES], const int32_t y[TSR_LANES],
+                              uint32_t lanes)
+{
+    uint32_t bits[TSR_LANES], blocks[TSR_LANES];
+    for (uint32_t lane = 0; lane < TSR_LANES; lane++) {
+        bits[lane] = bit_at((uint32_t)x[lane], (uint32_t)y[lane]);
+        blocks[lane] = (uint32_t)y[lane] / SIDE << 16 ^ (uint32_t)x[lane] / SIDE;
+    }
+    while (lanes) {
+        const uint32_t first = (uint32_t)__builtin_ctz(lanes);
+        uint64_t texels = 0;
+        for (; lanes && blocks[__builtin_ctz(lanes)] == blocks[first]; lanes &= lanes - 1)
+            texels |= UINT64_C(1) << bits[__builtin_ctz(lanes)];
+        define_with_lock(shadow, (uint32_t)x[first], (uint32_t)y[first], texels, TSR_EVERY_SAMPLE);
     }
 }
 

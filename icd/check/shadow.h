@@ -38,8 +38,10 @@ void tsr_shadow_fill(const struct tsr_shadow *shadow, struct tsr_rect rect, tsr_
 
 /* Here `sample` may be TSR_EVERY_SAMPLE, with which a texel counts as undefined if any of its samples is. */
 tsr_cause_id tsr_shadow_cause(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample);
-/* Any number of threads may call this at once. */
+/* Any number of threads may call these at once. The second defines every sample of a texel for each bit of `lanes`. */
 void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample);
+void tsr_shadow_define_texels(const struct tsr_shadow *shadow, const int32_t x[TSR_LANES], const int32_t y[TSR_LANES],
+                              uint32_t lanes);
 
 /* For a stamp of 4x2 texels, with lanes as in struct tsr_pass_observer. */
 uint32_t tsr_shadow_undefined_lanes(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample);

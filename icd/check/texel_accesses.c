@@ -104,7 +104,8 @@ static void hear_subresource(const struct source *source, struct tsr_place place
     struct tsr_subresource *subresource = tsr_subresource_at(place);
     if (!subresource)
         return;
-    mark_access(subresource, access->is_write);
+    const bool is_write = access->use == TSR_TEXEL_WRITE;
+    mark_access(subresource, is_write);
     meet_layout(source->view, source->probe, place, subresource->layout);
     struct tsr_suspect *suspect = source->probe ? source->probe->suspect : &checker->scope.unknown;
     /* Only binding a probe takes in what the host may have written to a linear image. */
@@ -114,7 +115,7 @@ static void hear_subresource(const struct source *source, struct tsr_place place
     tsr_foreach_bit (lane, lanes) {
         const int32_t x = access->x[lane] / source->block_width, y = access->y[lane] / source->block_height;
         const uint32_t sample = (uint32_t)access->sample[lane];
-        if (access->is_write) {
+        if (is_write) {
             tsr_shadow_define_texel(&subresource->shadow, (uint32_t)x, (uint32_t)y, sample);
             continue;
         }
@@ -126,7 +127,7 @@ static void hear_subresource(const struct source *source, struct tsr_place place
     }
     if (undefined.cause)
         tsr_note(checker, suspect, &undefined);
-    suspect = access->is_write ? NULL : loop_suspect(checker->scope.pass, source->probe, place, subresource);
+    suspect = is_write ? NULL : loop_suspect(checker->scope.pass, source->probe, place, subresource);
     if (suspect)
         tsr_note(checker, suspect,
                  &(struct tsr_finding){TSR_FAULT_FEEDBACK_LOOP, place, read, .declared = subresource->layout});
@@ -147,83 +148,115 @@ static void hear(struct source source, const struct tsr_texel_access *access)
     }
 }
 
-static bool is_same_in_every_lane(const int32_t values[TSR_LANES])
+/* The next functions tell the common cases from the few words that they need, and leave the others to hear(). */
+
+static bool lanes_share_a_subresource(const struct tsr_texel_access *access)
 {
-    int32_t differences = 0;
-    for (uint32_t lane = 0; lane < TSR_LANES; lane++)
-        differences |= values[lane] ^ values[0];
-    return !differences;
+    const tsr_four_ints *levels = (const tsr_four_ints *)access->level, *layers = (const tsr_four_ints *)access->layer;
+    const __m128i differences = (__m128i)((levels[0] ^ access->level[0]) | (levels[1] ^ access->level[0]) |
+                                          (layers[0] ^ access->layer[0]) | (layers[1] ^ access->layer[0]));
+    return _mm_testz_si128(differences, differences);
 }
 
-/* NULL unless the lane's subresource is known to have been read, to be in a fitting layout, and to be no part of a
- * feedback loop. */
-static const struct tsr_shadow *shadow_of_lane(const struct tsr_image_view *view, const struct tsr_texel_access *access,
-                                               uint32_t lane)
+/* NULL unless the lane's subresource is known to be in a fitting layout, and to be no part of a feedback loop. */
+static inline struct tsr_subresource *quiet_subresource(const struct tsr_image_view *view,
+                                                        const struct tsr_texel_access *access, uint32_t lane)
 {
-    const struct tsr_tracked_plane *plane = view->tracking.plane;
+    struct tsr_tracked_plane *plane = view->tracking.plane;
     const uint32_t level = view->range.baseMipLevel + (uint32_t)access->level[lane];
-    if (level >= TSR_MAX_LEVELS)
+    if (!plane || level >= TSR_MAX_LEVELS)
         return NULL;
     const uint32_t index = plane->level_starts[level] + view->range.baseArrayLayer + (uint32_t)access->layer[lane];
     if (index >= plane->level_starts[level + 1])
         return NULL;
-    const struct tsr_subresource *subresource = &plane->subresources[index];
-    return subresource->was_read && !subresource->is_watched_for_loops &&
-                   subresource->layout == view->tracking.fitting_layout
-               ? &subresource->shadow
-               : NULL;
+    struct tsr_subresource *subresource = &plane->subresources[index];
+    return !subresource->is_watched_for_loops && subresource->layout == view->tracking.fitting_layout ? subresource
+                                                                                                      : NULL;
 }
 
-/* Neighbouring lanes seldom reach beyond two blocks each way, and then the corners of their bounds speak for all. */
-static bool all_lanes_are_near_defined_texels(const struct tsr_shadow *shadow, const struct tsr_texel_access *access)
+/* The first and the last texel each way. A negative coordinate becomes one that is beyond any image. */
+struct bounds {
+    uint32_t x0, y0, x1, y1;
+};
+
+static inline struct bounds bounds_of_lanes(const struct tsr_texel_access *access)
 {
     const tsr_four_ints *x = (const tsr_four_ints *)access->x, *y = (const tsr_four_ints *)access->y;
     const tsr_four_ints bounds = tsr_smallest_of_each(tsr_smaller(x[0], x[1]), tsr_smaller(y[0], y[1]),
                                                       ~tsr_larger(x[0], x[1]), ~tsr_larger(y[0], y[1]));
-    const uint32_t x0 = (uint32_t)bounds[0], y0 = (uint32_t)bounds[1], x1 = ~(uint32_t)bounds[2],
-                   y1 = ~(uint32_t)bounds[3];
+    return (struct bounds){(uint32_t)bounds[0], (uint32_t)bounds[1], ~(uint32_t)bounds[2], ~(uint32_t)bounds[3]};
+}
+
+/* Neighbouring texels seldom reach beyond two blocks each way, and then the corners of their bounds speak for all. */
+static inline bool is_near_defined_texels(struct tsr_subresource *subresource, struct bounds bounds, uint32_t reach)
+{
+    if (!subresource)
+        return false;
+    mark_access(subresource, false);
+    const struct tsr_shadow *shadow = &subresource->shadow;
+    const uint32_t x0 = bounds.x0, y0 = bounds.y0, x1 = bounds.x1 + reach, y1 = bounds.y1 + reach;
     return x1 - x0 <= TSR_SHADOW_SIDE && y1 - y0 <= TSR_SHADOW_SIDE && tsr_shadow_block_is_defined(shadow, x0, y0) &&
            tsr_shadow_block_is_defined(shadow, x1, y0) && tsr_shadow_block_is_defined(shadow, x0, y1) &&
            tsr_shadow_block_is_defined(shadow, x1, y1);
 }
 
-/* The common case, a read that finds all defined, is told from the few words that it needs. */
 static bool reads_defined_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
 {
-    if (access->is_write || !view->tracking.plane)
-        return false;
-    if (is_same_in_every_lane(access->level) && is_same_in_every_lane(access->layer)) {
-        const struct tsr_shadow *shadow = shadow_of_lane(view, access, 0);
-        if (shadow && all_lanes_are_near_defined_texels(shadow, access))
-            return true;
-    }
+    const uint32_t reach = access->use == TSR_TEXEL_PREVIEW;
+    if (lanes_share_a_subresource(access) &&
+        is_near_defined_texels(quiet_subresource(view, access, 0), bounds_of_lanes(access), reach))
+        return true;
     tsr_foreach_bit (lane, access->lanes) {
-        const struct tsr_shadow *shadow = shadow_of_lane(view, access, (uint32_t)lane);
-        if (!shadow || !tsr_shadow_block_is_defined(shadow, (uint32_t)access->x[lane], (uint32_t)access->y[lane]))
+        const uint32_t x = (uint32_t)access->x[lane], y = (uint32_t)access->y[lane];
+        if (!is_near_defined_texels(quiet_subresource(view, access, (uint32_t)lane), (struct bounds){x, y, x, y},
+                                    reach))
             return false;
     }
     return true;
 }
 
-static void hear_view(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+/* False, and nothing is done, unless the texels have one sample and share a subresource. */
+static bool define_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
 {
-    struct tsr_image_view *view = texture->observer_data;
-    if (!reads_defined_texels(view, access))
-        hear(source_of(view, NULL), access);
+    struct tsr_subresource *subresource = lanes_share_a_subresource(access) ? quiet_subresource(view, access, 0) : NULL;
+    if (!subresource || subresource->shadow.samples > 1)
+        return false;
+    mark_access(subresource, true);
+    tsr_shadow_define_texels(&subresource->shadow, access->x, access->y, access->lanes);
+    return true;
 }
 
-void tsr_hear_probe(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+static inline bool hear_through(struct tsr_image_view *view, struct tsr_probe *probe,
+                                const struct tsr_texel_access *access)
+{
+    if (!access->lanes)
+        return true;
+    if (probe && !probe->was_used)
+        probe->was_used = true;
+    const bool may_be_loop = probe && probe->feedback_plane != TSR_NO_PLANE;
+    const bool is_heard = !may_be_loop && (access->use == TSR_TEXEL_WRITE ? define_texels(view, access)
+                                                                          : reads_defined_texels(view, access));
+    if (!is_heard && access->use != TSR_TEXEL_PREVIEW)
+        hear(source_of(view, probe), access);
+    return is_heard;
+}
+
+static uint32_t hear_view(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+{
+    return hear_through(texture->observer_data, NULL, access);
+}
+
+uint32_t tsr_hear_probe(const struct tsr_texture *texture, const struct tsr_texel_access *access)
 {
     struct tsr_probe *probe = texture->observer_data;
-    if (access->lanes && !probe->was_used)
-        probe->was_used = true;
-    if (probe->feedback_plane != TSR_NO_PLANE || !reads_defined_texels(probe->view, access))
-        hear(source_of(probe->view, probe), access);
+    return hear_through(probe->view, probe, access);
 }
 
 /* A conversion samples each plane through a texture of the view's own, which no probe can stand in for. */
-static void hear_ycbcr_plane(const struct tsr_texture *texture, const struct tsr_texel_access *access)
+static uint32_t hear_ycbcr_plane(const struct tsr_texture *texture, const struct tsr_texel_access *access)
 {
+    if (access->use == TSR_TEXEL_PREVIEW)
+        return false;
     struct tsr_image_view *view = texture->observer_data;
     const struct tsr_format *format = tsr_format_of(view->format);
     uint32_t index = 0;
@@ -234,6 +267,7 @@ static void hear_ycbcr_plane(const struct tsr_texture *texture, const struct tsr
     hear((struct source){view, NULL, format->plane_count > 1 ? plane : view->range.aspectMask,
                          format->layout == TSR_LAYOUT_422 && index == 0 ? format->block_width : 1, 1},
          access);
+    return true;
 }
 
 void tsr_check_new_view(struct tsr_image_view *view)

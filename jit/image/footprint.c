@@ -107,13 +107,20 @@ static void split_neighbours(struct tsr_builder *b, const struct tsr_raw_texels 
     }
 }
 
+static struct tsr_tap first_tap(struct tsr_image_context *c, const struct tsr_footprint *footprint)
+{
+    return (struct tsr_tap){.x = footprint->axes[0].first,
+                            .y = footprint->axes[1].first,
+                            .layer = layer_of(c->b, footprint, footprint->face),
+                            .counts = c->mask};
+}
+
 /* Away from the edges nothing wraps, and one load takes both texels of a row. */
 static void read_interior(struct tsr_image_context *c, const struct tsr_footprint *footprint,
                           struct tsr_raw_texels raw[4])
 {
     struct tsr_builder *b = c->b;
-    const struct tsr_tap tap = {
-        .x = footprint->axes[0].first, .y = footprint->axes[1].first, .layer = layer_of(b, footprint, footprint->face)};
+    const struct tsr_tap tap = first_tap(c, footprint);
     tsr_value base = TSR_TEXTURE_FIELD(c, ptr, base), offsets = tsr_tap_offset(c, footprint->level, &tap);
     tsr_value pitch = footprint->level->row_pitch;
     for (size_t row = 0; row < 2; row++) {
@@ -129,7 +136,7 @@ static void read_interior(struct tsr_image_context *c, const struct tsr_footprin
 static bool can_read_interior(const struct tsr_image_context *c, const struct tsr_footprint *footprint)
 {
     const uint32_t size = tsr_raw_texel_size(c);
-    return c->is_unobserved && !tsr_format_is_compressed(tsr_format_of(c->known_view->format)) &&
+    return c->known_view && !tsr_format_is_compressed(tsr_format_of(c->known_view->format)) &&
            footprint->axis_count == 2 && size <= 8 && !(size & (size - 1));
 }
 
@@ -148,7 +155,12 @@ void tsr_read_corners(struct tsr_image_context *c, const struct tsr_footprint *f
     struct tsr_merge merges[4];
     for (uint32_t i = 0; i < 4; i++)
         merges[i] = tsr_merge(b, b->vi32, word_count(tsr_raw_texel_size(c)));
-    struct tsr_branch branch = tsr_if(b, tsr_all(b, interior));
+    tsr_value is_quick = tsr_all(b, interior);
+    if (!c->is_unobserved) {
+        const struct tsr_tap tap = first_tap(c, footprint);
+        is_quick = tsr_and(b, is_quick, tsr_observe_tap(c, footprint->level, &tap, TSR_TEXEL_PREVIEW));
+    }
+    struct tsr_branch branch = tsr_if(b, is_quick);
     read_interior(c, footprint, raw);
     for (uint32_t i = 0; i < 4; i++)
         tsr_merge_set(b, &merges[i], raw[i].words);

@@ -82,7 +82,7 @@ void tsr_emit_texel_pointer(struct tsr_image_context *c, struct tsr_image_call *
 {
     replace_null_texture(c);
     const struct located_texel texel = locate_texel(c);
-    tsr_observe_tap(c, &texel.level, &texel.tap, true);
+    tsr_observe_tap(c, &texel.level, &texel.tap, TSR_TEXEL_WRITE);
     call->base = TSR_TEXTURE_FIELD(c, ptr, base);
     call->offsets = tsr_tap_offset(c, &texel.level, &texel.tap);
     call->valid = texel.inside;

@@ -276,12 +276,14 @@ static void store_coordinate(struct tsr_builder *b, tsr_value pointer, tsr_value
     tsr_store(b, pointer, value_or_null ? tsr_splat(b, value_or_null) : LLVMConstNull(b->vi32));
 }
 
-void tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
-                     bool is_write)
+tsr_value tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
+                          enum tsr_texel_use use)
 {
-    if (c->is_unobserved)
-        return;
     struct tsr_builder *b = c->b;
+    if (c->is_unobserved)
+        return tsr_bool(b, true);
+    tsr_value answer = tsr_stack_bytes(b, sizeof(uint32_t));
+    tsr_store(b, answer, tsr_int(b, 1));
     tsr_value observer = TSR_TEXTURE_FIELD(c, ptr, observer);
     struct tsr_branch branch = tsr_if(b, tsr_ne(b, observer, LLVMConstNull(b->ptr)));
     tsr_value access = tsr_stack_bytes(b, sizeof(struct tsr_texel_access));
@@ -292,9 +294,10 @@ void tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level,
     store_coordinate(b, TSR_FIELD(b, access, struct tsr_texel_access, sample), tap->sample);
     tsr_store(b, TSR_FIELD(b, access, struct tsr_texel_access, lanes),
               tsr_mask_bits(b, tsr_and(b, tap->counts, c->observed)));
-    tsr_store(b, TSR_FIELD(b, access, struct tsr_texel_access, is_write), tsr_int(b, is_write));
-    tsr_call_pointer(b, observer, b->void_type, (tsr_value[]){c->texture, access}, 2);
+    tsr_store(b, TSR_FIELD(b, access, struct tsr_texel_access, use), tsr_int(b, use));
+    tsr_store(b, answer, tsr_call_pointer(b, observer, b->i32, (tsr_value[]){c->texture, access}, 2));
     tsr_end_if(b, &branch);
+    return tsr_ne(b, tsr_load(b, b->i32, answer), tsr_int(b, 0));
 }
 
 uint32_t tsr_raw_texel_size(const struct tsr_image_context *c)
@@ -310,7 +313,7 @@ struct tsr_raw_texels tsr_read_tap(struct tsr_image_context *c, const struct tsr
     struct tsr_builder *b = c->b;
     const struct place place = place_of(c, level, tap);
     const struct tsr_format *format = c->known_view ? tsr_format_of(c->known_view->format) : NULL;
-    tsr_observe_tap(c, level, tap, false);
+    tsr_observe_tap(c, level, tap, TSR_TEXEL_READ);
     if (format && tap->is_alone && format->block_size <= 4 && format->block_size != 3)
         return gather_likely_pairs(b, format->block_size, base_of(b, c->texture), tsr_tap_offset(c, level, tap));
     if (format)
@@ -367,7 +370,7 @@ void tsr_write_tap(struct tsr_image_context *c, const struct tsr_level *level, c
 {
     struct tsr_builder *b = c->b;
     const struct place place = place_of(c, level, tap);
-    tsr_observe_tap(c, level, tap, true);
+    tsr_observe_tap(c, level, tap, TSR_TEXEL_WRITE);
     if (c->known_view) {
         write_texels(b, c->known_view->format, c->texture, place, rgba, tap->counts);
         return;

@@ -32,9 +32,10 @@ void tsr_finish_texel(struct tsr_image_context *c, tsr_value rgba[4]);
 
 void tsr_write_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
                    const tsr_value rgba[4]);
-/* Tells the view's observer, if it has one. Reading and writing a tap do this themselves. */
-void tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
-                     bool is_write);
+/* Tells the view's observer and gives its answer, or true if it has none. Reading and writing a tap do this themselves.
+ */
+tsr_value tsr_observe_tap(struct tsr_image_context *c, const struct tsr_level *level, const struct tsr_tap *tap,
+                          enum tsr_texel_use use);
 
 /* The format of raw texels, which for a compressed one is that of its decoded blocks. */
 const struct tsr_format *tsr_raw_format(VkFormat format);

@@ -75,6 +75,20 @@ static VkResult find_code(struct tsr_pass *pass, const struct tsr_graphics_state
     return VK_SUCCESS;
 }
 
+/* Whether a draw replaces all that it covers and reads nothing, so that its coverage tells an observer everything. */
+static bool only_overwrites(const struct tsr_draw *draw, const struct tsr_fragment_key *key)
+{
+    const struct tsr_shader *shader = draw->state->fragment_shader;
+    if (!shader || draw->has_texel_observer || key->alpha_to_coverage || key->logic_op_enable)
+        return false;
+    const struct tsr_shader_info *info = tsr_shader_info(shader);
+    bool overwrites = !info->fragment.discards && !tsr_slot_set_has(&info->outputs, TSR_SLOT_SAMPLE_MASK);
+    for (uint32_t i = 0; i < TSR_TARGET_COUNT; i++)
+        overwrites &= !key->formats[i] ||
+                      (i < TSR_MAX_COLORS && !key->colors[i].blend && draw->state->colors[i].write_mask == 0xf);
+    return overwrites;
+}
+
 static void update_setup(struct tsr_pass *pass, const struct tsr_draw *draw, bool counts)
 {
     const struct tsr_plan *plan = pass->layout.plan;
@@ -83,16 +97,19 @@ static void update_setup(struct tsr_pass *pass, const struct tsr_draw *draw, boo
     tsr_find_draw_planes(plan, pass->subpass, draw, &planes);
     tsr_derive_keys(draw->state, &planes.formats, &keys);
     keys.fragment.counts = counts;
-    keys.fragment.observed = draw->observed_planes || draw->has_texel_observer;
+    const bool reports_coverage = draw->observed_planes && only_overwrites(draw, &keys.fragment);
+    keys.fragment.observed = (draw->observed_planes && !reports_coverage) || draw->has_texel_observer;
 
     /* An observer hears of primitives outside the render area, so they have to get past the scissor. */
     const struct tsr_rect everywhere = {0, 0, TSR_MAX_FRAMEBUFFER_SIZE, TSR_MAX_FRAMEBUFFER_SIZE};
     struct tsr_draw_setup *setup = tsr_make_draw_setup(&pass->commands.arena, draw->state, &keys, &planes,
                                                        plan->observer ? everywhere : pass->layout.grid.area);
-    if (setup)
+    if (setup) {
+        setup->reports_coverage = reports_coverage;
         pass->result = find_code(pass, draw->state, &keys, setup);
-    else
+    } else {
         tsr_pass_lacks_memory(pass);
+    }
     pass->commands.setup = setup;
     pass->commands.attributes = NULL;
 }

@@ -61,6 +61,7 @@ struct tsr_draw_setup {
     bool primitive_restart, provoking_last, discards_all;
     bool has_side_effects; /* in the stages before the rasterizer */
     bool counts;           /* a query is active */
+    bool reports_coverage; /* to the observer, as writes, because the routine reports nothing */
     bool depth_clip, bresenham;
     float near_plane; /* of z / w */
     VkPolygonMode polygon_mode;

@@ -1,44 +1,6 @@
 #include "rasterizer/tiles/shade.h"
 
-#include <smmintrin.h>
-
-static uint32_t plane_of_target(const struct tsr_draw_setup *setup, enum tsr_target target)
-{
-    const struct tsr_draw_target *found = setup->targets;
-    while (found->target != target)
-        found++;
-    return found->plane;
-}
-
-/* A bit for each 16-bit lane. */
-static uint32_t signs_of(__m128i lanes)
-{
-    return (uint32_t)_mm_movemask_epi8(_mm_packs_epi16(lanes, _mm_setzero_si128()));
-}
-
-static void observe(struct tsr_fragment_job *job, const struct tsr_stamp *stamp, enum tsr_access access,
-                    enum tsr_target target, const uint32_t *samples)
-{
-    const struct tsr_shading *shading = TSR_CONTAINER_OF(job, struct tsr_shading, job);
-    const struct tsr_tile *tile = shading->tile;
-    struct tsr_pass_observer *observer = tile->layout->plan->observer;
-    uint32_t plane = plane_of_target(shading->command->setup, target), x = stamp->place.x, y = stamp->place.y;
-    if (!(shading->command->draw.observed_planes >> TSR_MIN(plane, 63) & 1))
-        return;
-    const void *tag = shading->command->draw.tag;
-    const uint32_t sample_count = tile->layout->planes[plane].surface.samples;
-    const __m128i masks =
-        _mm_packus_epi32(_mm_loadu_si128((const __m128i *)samples), _mm_loadu_si128((const __m128i *)samples + 1));
-    const uint32_t whole = signs_of(_mm_cmpeq_epi16(masks, _mm_set1_epi16((short)((1U << sample_count) - 1))));
-    const uint32_t partial = 0xff & ~whole & ~signs_of(_mm_cmpeq_epi16(masks, _mm_setzero_si128()));
-    if (whole)
-        observer->access(observer, tag, access, plane, tile->layer, x, y, TSR_EVERY_SAMPLE, whole);
-    for (uint32_t sample = 0; partial && sample < sample_count; sample++) {
-        const uint32_t lanes = partial & signs_of(_mm_slli_epi16(masks, 15 - (int)sample));
-        if (lanes)
-            observer->access(observer, tag, access, plane, tile->layer, x, y, sample, lanes);
-    }
-}
+#include "rasterizer/tiles/observe.h"
 
 static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup *setup)
 {
@@ -56,7 +18,7 @@ static void bind_planes(struct tsr_shading *shading, const struct tsr_draw_setup
     shading->job.sample_pitch = tile->layout->sample_pitch;
     shading->job.stamps = shading->batch.stamps;
     shading->job.stamp_notes = shading->stamp_notes;
-    shading->job.observe = observe;
+    shading->job.observe = tsr_observe_access;
     shading->bound = setup;
 }
 
@@ -85,6 +47,8 @@ static void shade_batch(struct tsr_shading *shading)
     struct tsr_stamp_batch *batch = &shading->batch;
     if (shading->bound != command->setup)
         bind_planes(shading, command->setup);
+    if (command->setup->reports_coverage)
+        tsr_observe_coverage(shading);
     shading->job.stamps_size = batch->stamp_count * sizeof(struct tsr_stamp);
     ((tsr_fragment_function *)*command->draw.stages[TSR_STAGE_FRAGMENT].entry)(&shading->job);
     if (command->setup->counts)
