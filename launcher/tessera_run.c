@@ -11,6 +11,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -118,8 +119,9 @@ static void find_manifest(char manifest[PATH_MAX])
 {
     static const char *const places[] = {TSR_INSTALLED_MANIFEST, "icd.json"};
     char folder[PATH_MAX], path[2 * PATH_MAX];
-    if (!realpath("/proc/self/exe", folder))
-        fail(STATUS_OWN_FAULT, "/proc/self/exe: %s", strerror(errno));
+    /* A bare chroot has no /proc. */
+    if (!realpath("/proc/self/exe", folder) && !realpath((const char *)getauxval(AT_EXECFN), folder))
+        fail(STATUS_OWN_FAULT, "cannot find its own file: %s", strerror(errno));
     *strrchr(folder, '/') = '\0';
     for (size_t i = 0; i < TSR_COUNT_OF(places); i++) {
         snprintf(path, sizeof path, "%s/%s", folder, places[i]);

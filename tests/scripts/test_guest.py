@@ -34,6 +34,14 @@ class Process(unittest.TestCase):
             mock = f'mount -t tmpfs none /sys/fs/cgroup && echo {quota} 100000 >/sys/fs/cgroup/cpu.max && exec "$@"'
             self.assertEqual(run("no-trace", under=[*PRIVATE_MOUNTS, "sh", "-c", mock, "sh"]).stdout, f"{workers}\n")
 
+    @unittest.skipIf(IS_SANITIZED, "sanitizers read /proc")
+    def test_the_launcher_and_the_driver_need_no_proc(self) -> None:
+        self.need_mounts()
+        mock = 'mount -t tmpfs none /proc && exec "$0" "$@"'
+        under = [*PRIVATE_MOUNTS, "sh", "-c", mock, str(BUILD / "tessera-run")]
+        for settings in TIERS:
+            self.assertEqual(run("draw", under=under, settings=settings).stderr, "")
+
     def test_a_full_or_read_only_cache_folder_costs_only_a_compilation(self) -> None:
         self.need_mounts()
         for prepare, entries in (("true", True), ('head -c 1M /dev/zero >"$0/filler" 2>&-; true', False),

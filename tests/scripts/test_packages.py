@@ -9,6 +9,7 @@ from pathlib import Path
 
 BUILD = Path(os.environ["BUILD_FOLDER"])
 PNG_SIGNATURE = b"\x89PNG"
+NOBODY = 65534
 
 
 def output_of(*command: str | Path) -> str:
@@ -36,11 +37,17 @@ class Packages(unittest.TestCase):
         output_of("tar", "--extract", "--file", tarball, "--directory", cls.folder)
         cls.prefixes = [cls.folder / "root/usr", cls.folder / tarball.name.removesuffix(".tar.gz")]
 
-    def test_each_renders_the_example_with_no_other_setting(self) -> None:
+    def test_each_renders_the_example_for_a_plain_user_with_no_other_setting(self) -> None:
+        user = NOBODY if os.geteuid() == 0 else None
+        work = self.folder / "work"
+        work.mkdir()
+        work.chmod(0o777)
+        self.folder.chmod(0o755)
         for index, prefix in enumerate(self.prefixes):
-            subprocess.run([prefix / "bin/tessera-run", prefix / "bin/tessera-example", f"{index}.png"], check=True,
-                           cwd=self.folder, env={"LANG": "C"})
-            self.assertTrue((self.folder / f"{index}.png").read_bytes().startswith(PNG_SIGNATURE))
+            done = subprocess.run([prefix / "bin/tessera-run", prefix / "bin/tessera-example", f"{index}.png"],
+                                  cwd=work, env={"LANG": "C"}, user=user, stderr=subprocess.PIPE, text=True)
+            self.assertEqual((done.returncode, done.stderr), (0, ""))
+            self.assertTrue((work / f"{index}.png").read_bytes().startswith(PNG_SIGNATURE))
 
     def test_each_has_the_notices_and_the_manual(self) -> None:
         for prefix in self.prefixes:
