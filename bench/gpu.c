@@ -109,6 +109,8 @@ struct buffer create_buffer(VkDeviceSize size, VkBufferUsageFlags usage)
 
 static VkImageLayout resting_layout(VkImageUsageFlags usage)
 {
+    if (usage & VK_IMAGE_USAGE_STORAGE_BIT)
+        return VK_IMAGE_LAYOUT_GENERAL;
     if (usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT)
         return VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
     if (usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT))
@@ -161,9 +163,10 @@ struct descriptor_set create_set(VkDescriptorType type, uint32_t count, const Vk
                                  const VkDescriptorBufferInfo *buffers)
 {
     VkDescriptorSetLayoutBinding bindings[4];
+    bool is_for_draws = images && type != VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
     for (uint32_t i = 0; i < count; i++)
         bindings[i] = (VkDescriptorSetLayoutBinding){
-            i, type, 1, images ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_COMPUTE_BIT, NULL};
+            i, type, 1, is_for_draws ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_COMPUTE_BIT, NULL};
     struct descriptor_set set;
     VkDescriptorSetLayoutCreateInfo layout = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
@@ -211,12 +214,12 @@ void record_barrier(void)
                          NULL);
 }
 
-static void record_transition(const struct image *image, VkImageLayout from, VkImageLayout to)
+void record_transition(const struct image *image, VkImageLayout from, VkImageLayout to)
 {
     VkImageMemoryBarrier barrier = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
         .srcAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT,
-        .dstAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT | VK_ACCESS_SHADER_READ_BIT,
+        .dstAccessMask = VK_ACCESS_MEMORY_WRITE_BIT | VK_ACCESS_MEMORY_READ_BIT,
         .oldLayout = from,
         .newLayout = to,
         .image = image->handle,

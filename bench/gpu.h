@@ -53,5 +53,6 @@ struct descriptor_set create_set(VkDescriptorType type, uint32_t count, const Vk
 
 /* Makes every earlier write visible to later commands and to the host. */
 void record_barrier(void);
+void record_transition(const struct image *image, VkImageLayout from, VkImageLayout to);
 void record_upload(const struct buffer *from, const struct image *to);
 void record_download(const struct image *from, const struct buffer *to);

@@ -10,7 +10,7 @@ struct scene {
     uint32_t index_count, sprite_rows, sprite_columns;
     struct image picture;
     struct buffer pixels;                    /* the picture's texels, if the workload reads them back itself */
-    void (*draw)(const struct scene *scene); /* inside the pass; may be NULL */
+    void (*draw)(const struct scene *scene); /* inside the pass, if there is one; may be NULL */
 };
 
 /* What is timed is frames of the prepared scene, unless there is a function to time once instead. */

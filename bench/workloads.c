@@ -4,6 +4,8 @@
 
 #include "bench/shaders/flat.frag.h"
 #include "bench/shaders/gbuffer.frag.h"
+#include "bench/shaders/gradient.comp.h"
+#include "bench/shaders/gradient.frag.h"
 #include "bench/shaders/layer.frag.h"
 #include "bench/shaders/layer.vert.h"
 #include "bench/shaders/lighting.frag.h"
@@ -37,12 +39,14 @@ static struct attachment picture(struct scene *scene, const struct workload *wor
 void run_frame(const struct scene *scene)
 {
     gpu_begin();
-    begin_pass(&scene->pass);
+    if (scene->pass.handle)
+        begin_pass(&scene->pass);
     if (scene->draw) {
         bind_pipeline(&scene->pipeline);
         scene->draw(scene);
     }
-    vkCmdEndRenderPass(gpu.commands);
+    if (scene->pass.handle)
+        vkCmdEndRenderPass(gpu.commands);
     if (scene->pixels.handle)
         record_download(&scene->picture, &scene->pixels);
     gpu_submit_and_wait();
@@ -286,12 +290,40 @@ static void prepare_layers(struct scene *scene, const struct workload *workload)
     scene->draw = draw_layers;
 }
 
-/* The worst case for Tessera's checks, which must look up every tap to see that it is in the filled part. */
+/* Tessera's checks must look up every tap to see that it is in the filled part. */
 static void prepare_atlas(struct scene *scene, const struct workload *workload)
 {
     prepare_clear(scene, workload);
     use_texture(scene, create_texture(TEXTURE_SIZE * 7 / 8));
     scene->draw = draw_from_atlas;
+}
+
+static void prepare_overwrite(struct scene *scene, const struct workload *workload)
+{
+    scene->pass =
+        create_pass(&(struct pass_info){{picture(scene, workload, VK_ATTACHMENT_LOAD_OP_DONT_CARE)}, {{.outputs = 1}}});
+    struct pipeline_info info = {.vertex = SHADER(screen_vert), .fragment = SHADER(gradient_frag)};
+    scene->pipeline = create_pipeline(&scene->pass, &info);
+    scene->draw = cover_screen;
+}
+
+static void store_picture(const struct scene *scene)
+{
+    enum { GROUP_SIDE = 8 };
+    const struct image *image = &scene->picture;
+    record_transition(image, VK_IMAGE_LAYOUT_UNDEFINED, image->layout);
+    vkCmdDispatch(gpu.commands, image->size.width / GROUP_SIDE, image->size.height / GROUP_SIDE, 1);
+    record_barrier();
+}
+
+static void prepare_storage(struct scene *scene, const struct workload *workload)
+{
+    scene->picture =
+        create_image(workload->format, workload->size, 1, VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
+    VkDescriptorImageInfo image = {.imageView = scene->picture.view, .imageLayout = scene->picture.layout};
+    scene->pipeline =
+        create_compute_pipeline(SHADER(gradient_comp), create_set(VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, 1, &image, NULL));
+    scene->draw = store_picture;
 }
 
 static void use_ray_marcher(struct scene *scene)
@@ -341,6 +373,8 @@ const struct workload workloads[] = {
     {"draws", "10,000 draws of 4 triangles", prepare_sprites, NULL, HD, RGBA8, 1, 80, 125},
     {"layers", "Four blended, textured layers", prepare_layers, NULL, HD, RGBA8, 1, 0, 0},
     {"atlas", "The layers from a partly filled texture", prepare_atlas, NULL, HD, RGBA8, 1, 0, 0},
+    {"overwrite", "A gradient drawn over discarded contents", prepare_overwrite, NULL, HD, RGBA8, 1, 0, 0},
+    {"storage", "The gradient stored by a compute shader", prepare_storage, NULL, HD, RGBA8, 1, 0, 0},
     {"march", "Ray marching, 960x540", prepare_ray_marcher, NULL, {960, 540}, RGBA8, 1, 0, 0},
     {"small", "64x64 pass and its read-back", prepare_small_pass, NULL, TINY, RGBA8, 1, 0, 0},
     {"new-pipeline", "New pipeline to its first picture", draw_first_picture, run_new_pipeline, TINY, RGBA8, 1, 0, 0},

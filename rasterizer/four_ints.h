@@ -22,6 +22,11 @@ static inline bool tsr_any_negative(tsr_four_ints values)
     return _mm_movemask_ps((__m128)values);
 }
 
+static inline bool tsr_all_zero(tsr_four_ints values)
+{
+    return _mm_testz_si128((__m128i)values, (__m128i)values);
+}
+
 /* Lane i is the smallest lane of argument i. */
 static inline tsr_four_ints tsr_smallest_of_each(tsr_four_ints a, tsr_four_ints b, tsr_four_ints c, tsr_four_ints d)
 {

@@ -10,6 +10,7 @@
 #include "icd/device.h"
 
 struct tsr_probe;
+struct tsr_subresource;
 struct tsr_watched_pass;
 
 /* A pass or a dispatch: the time in which workers read and change shadows. Only the queue's thread opens one. */
@@ -19,6 +20,7 @@ struct tsr_scope {
     struct tsr_suspect *first, *last; /* in execution order */
     struct tsr_suspect unknown;       /* stands for any command that reads a large array of descriptors */
     struct tsr_probe *probes;
+    struct tsr_subresource *_Atomic first_with_stores;
     const char *labels;            /* a copy in the arena; NULL after a change */
     struct tsr_watched_pass *pass; /* NULL for a dispatch */
 };

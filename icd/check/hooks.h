@@ -18,6 +18,7 @@ struct tsr_memory;
 struct tsr_pass_report;
 struct tsr_plan;
 struct tsr_set_binding;
+struct tsr_subresource;
 struct tsr_tracked_plane;
 
 /* ---- Objects ---- */
@@ -33,9 +34,10 @@ void tsr_check_destroy_image(struct tsr_image *image);
 
 /* What the checks keep in an image view. */
 struct tsr_view_tracking {
-    struct tsr_tracked_plane *plane;      /* NULL if the view is of blocks */
-    _Atomic uint32_t described_layouts;   /* by tsr_layout_bit: all that its descriptors were ever written with */
-    _Atomic VkImageLayout fitting_layout; /* the last that was found to match one of them */
+    struct tsr_tracked_plane *plane;          /* NULL if the view is of blocks */
+    struct tsr_subresource *only_subresource; /* of that plane, if the view has no other */
+    _Atomic uint32_t described_layouts;       /* by tsr_layout_bit: all that its descriptors were ever written with */
+    _Atomic VkImageLayout fitting_layout;     /* the last that was found to match one of them */
 };
 
 void tsr_check_new_view(struct tsr_image_view *view);

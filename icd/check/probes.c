@@ -188,6 +188,10 @@ void tsr_check_end_dispatch(struct tsr_executor *executor)
 {
     struct tsr_checker *checker = executor->device->checker;
     pthread_mutex_lock(&checker->lock);
+    for (struct tsr_subresource *stored = checker->scope.first_with_stores; stored; stored = stored->next_with_stores) {
+        tsr_shadow_merge_stores(&stored->shadow);
+        stored->has_stores = false;
+    }
     tsr_close_scope(checker);
     pthread_mutex_unlock(&checker->lock);
 }

@@ -1,5 +1,7 @@
 #include "icd/check/shadow.h"
 
+#include "rasterizer/four_ints.h"
+
 #include <sched.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -36,9 +38,19 @@ static size_t causes_offset(const struct tsr_shadow_storage *storage)
     return masks_offset(storage) + storage->block_count * storage->samples * sizeof(uint64_t);
 }
 
-static size_t storage_size(const struct tsr_shadow_storage *storage)
+static size_t stores_offset(const struct tsr_shadow_storage *storage)
 {
     return causes_offset(storage) + storage->block_count * BLOCK_TEXELS * sizeof(tsr_cause_id);
+}
+
+static size_t has_stores_offset(const struct tsr_shadow_storage *storage)
+{
+    return stores_offset(storage) + storage->block_count * BLOCK_TEXELS;
+}
+
+static size_t storage_size(const struct tsr_shadow_storage *storage)
+{
+    return has_stores_offset(storage) + storage->block_count;
 }
 
 bool tsr_shadow_storage_init(struct tsr_shadow_storage *storage, size_t block_count, uint32_t samples)
@@ -75,12 +87,19 @@ struct tsr_shadow tsr_shadow_take(struct tsr_shadow_storage *storage, uint32_t w
         .blocks = (uint32_t *)storage->memory + first,
         .masks = (uint64_t *)(storage->memory + masks_offset(storage)) + first * storage->samples,
         .causes = (tsr_cause_id *)(storage->memory + causes_offset(storage)) + first * BLOCK_TEXELS,
+        .stores = storage->memory + stores_offset(storage) + first * BLOCK_TEXELS,
+        .has_stores = storage->memory + has_stores_offset(storage) + first,
     };
 }
 
 static size_t block_at(const struct tsr_shadow *shadow, uint32_t x, uint32_t y)
 {
     return (size_t)(y / SIDE) * shadow->columns + x / SIDE;
+}
+
+static uint8_t *store_at(const struct tsr_shadow *shadow, uint32_t x, uint32_t y)
+{
+    return &shadow->stores[block_at(shadow, x, y) * BLOCK_TEXELS + y % SIDE * SIDE + x % SIDE];
 }
 
 /* Each byte of a mask is a stamp, in the order of its lanes. */
@@ -203,14 +222,13 @@ tsr_cause_id tsr_shadow_cause(const struct tsr_shadow *shadow, uint32_t x, uint3
         return TSR_DEFINED;
     const size_t block = block_at(shadow, x, y);
     const uint32_t word = LOAD(shadow->blocks[block]), bit = bit_at(x, y);
-    if (!word || !(undefined_texels(shadow, block, word, sample) >> bit & 1))
+    if (!word || !(undefined_texels(shadow, block, word, sample) >> bit & 1) ||
+        (LOAD(shadow->has_stores[block]) && LOAD(*store_at(shadow, x, y))))
         return TSR_DEFINED;
     return word & HAS_CAUSES ? shadow->causes[block * BLOCK_TEXELS + bit] : word >> CAUSE_SHIFT;
 }
 
-/* `texels` are of the block that holds (x, y). */
-static inline void define_with_lock(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint64_t texels,
-                                    uint32_t sample)
+void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample)
 {
     if (x >= shadow->width || y >= shadow->height)
         return;
@@ -220,31 +238,76 @@ static inline void define_with_lock(const struct tsr_shadow *shadow, uint32_t x,
             sched_yield();
         } else if (__atomic_compare_exchange_n(place, &word, word | IS_LOCKED, true, __ATOMIC_ACQUIRE,
                                                __ATOMIC_RELAXED)) {
-            STORE(*place, define_texels(shadow, x, y, word, texels, sample));
+            STORE(*place, define_texels(shadow, x, y, word, UINT64_C(1) << bit_at(x, y), sample));
             return;
         }
     }
 }
 
-void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample)
+/* NULL unless the texel lies in a block that is not wholly defined. */
+static inline uint8_t *begin_store(const struct tsr_shadow *shadow, uint32_t x, uint32_t y)
 {
-    define_with_lock(shadow, x, y, UINT64_C(1) << bit_at(x, y), sample);
+    if (x >= shadow->width || y >= shadow->height)
+        return NULL;
+    const size_t block = block_at(shadow, x, y);
+    uint8_t *store = store_at(shadow, x, y), *has_stores = &shadow->has_stores[block];
+    if (!LOAD(*has_stores)) {
+        if (!LOAD(shadow->blocks[block]))
+            return NULL;
+        STORE(*has_stores, true);
+    }
+    return store;
 }
 
-void tsr_shadow_define_texels(const struct tsr_shadow *shadow, const int32_t x[TSR_LANES], const int32_t y[TSR_LANES],
-                              uint32_t lanes)
+static bool are_a_row_of_a_block(const int32_t x[TSR_LANES], const int32_t y[TSR_LANES])
 {
-    uint32_t bits[TSR_LANES], blocks[TSR_LANES];
-    for (uint32_t lane = 0; lane < TSR_LANES; lane++) {
-        bits[lane] = bit_at((uint32_t)x[lane], (uint32_t)y[lane]);
-        blocks[lane] = (uint32_t)y[lane] / SIDE << 16 ^ (uint32_t)x[lane] / SIDE;
+    _Static_assert(TSR_LANES == SIDE, "a vector is as wide as a block");
+    const tsr_four_ints *xs = (const tsr_four_ints *)x, *ys = (const tsr_four_ints *)y;
+    const tsr_four_ints left = (tsr_four_ints){0, 1, 2, 3} + (x[0] & -SIDE);
+    return tsr_all_zero((xs[0] ^ left) | (xs[1] ^ (left + 4)) | (ys[0] ^ y[0]) | (ys[1] ^ y[0]));
+}
+
+void tsr_shadow_add_stores(const struct tsr_shadow *shadow, const int32_t x[TSR_LANES], const int32_t y[TSR_LANES],
+                           uint32_t lanes)
+{
+    if (lanes == (1U << TSR_LANES) - 1 && are_a_row_of_a_block(x, y)) {
+        uint64_t *row = (uint64_t *)begin_store(shadow, (uint32_t)x[0], (uint32_t)y[0]);
+        if (row)
+            STORE(*row, UINT64_MAX);
+        return;
     }
-    while (lanes) {
-        const uint32_t first = (uint32_t)__builtin_ctz(lanes);
-        uint64_t texels = 0;
-        for (; lanes && blocks[__builtin_ctz(lanes)] == blocks[first]; lanes &= lanes - 1)
-            texels |= UINT64_C(1) << bits[__builtin_ctz(lanes)];
-        define_with_lock(shadow, (uint32_t)x[first], (uint32_t)y[first], texels, TSR_EVERY_SAMPLE);
+    tsr_foreach_bit (lane, lanes) {
+        uint8_t *store = begin_store(shadow, (uint32_t)x[lane], (uint32_t)y[lane]);
+        if (store)
+            STORE(*store, UINT8_MAX);
+    }
+}
+
+/* Empties the stores of the block that starts at (x, y), and returns them as a mask. */
+static uint64_t take_stores(const struct tsr_shadow *shadow, uint32_t x, uint32_t y)
+{
+    /* Two rows of texels, in pairs from each in turn, are two stamps. */
+    const __m128i to_lanes = _mm_setr_epi8(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15);
+    __m128i *rows = (__m128i *)store_at(shadow, x, y);
+    uint64_t texels = 0;
+    for (uint32_t i = 0; i < SIDE / 2; i++)
+        texels |= (uint64_t)_mm_movemask_epi8(_mm_shuffle_epi8(_mm_loadu_si128(rows + i), to_lanes)) << 2 * SIDE * i;
+    memset(rows, 0, BLOCK_TEXELS);
+    return texels;
+}
+
+void tsr_shadow_merge_stores(const struct tsr_shadow *shadow)
+{
+    for (uint32_t y = 0; y < shadow->height; y += SIDE) {
+        for (uint32_t x = 0; x < shadow->width; x += SIDE) {
+            const size_t block = block_at(shadow, x, y);
+            if (!shadow->has_stores[block])
+                continue;
+            shadow->has_stores[block] = false;
+            const uint64_t texels = take_stores(shadow, x, y);
+            uint32_t *word = &shadow->blocks[block];
+            *word = *word && ~texels ? define_texels(shadow, x, y, *word, texels, TSR_EVERY_SAMPLE) : 0;
+        }
     }
 }
 

@@ -18,6 +18,8 @@ struct tsr_shadow {
     /* Only blocks that are not all alike touch these. */
     uint64_t *masks;      /* for each block and sample, a bit for each undefined texel */
     tsr_cause_id *causes; /* for each texel */
+    /* For each texel and for each block: a shader has stored there, which the rest does not show yet. */
+    uint8_t *stores, *has_stores;
 };
 
 /* The memory of several shadows. */
@@ -38,10 +40,14 @@ void tsr_shadow_fill(const struct tsr_shadow *shadow, struct tsr_rect rect, tsr_
 
 /* Here `sample` may be TSR_EVERY_SAMPLE, with which a texel counts as undefined if any of its samples is. */
 tsr_cause_id tsr_shadow_cause(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample);
-/* Any number of threads may call these at once. The second defines every sample of a texel for each bit of `lanes`. */
+/* Any number of threads may call this at once. */
 void tsr_shadow_define_texel(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample);
-void tsr_shadow_define_texels(const struct tsr_shadow *shadow, const int32_t x[TSR_LANES], const int32_t y[TSR_LANES],
-                              uint32_t lanes);
+
+/* A quicker way to define all samples of the texel of each bit in `lanes`, which takes no lock. Until they are merged,
+ * only tsr_shadow_cause sees such stores. */
+void tsr_shadow_add_stores(const struct tsr_shadow *shadow, const int32_t x[TSR_LANES], const int32_t y[TSR_LANES],
+                           uint32_t lanes);
+void tsr_shadow_merge_stores(const struct tsr_shadow *shadow);
 
 /* For a stamp of 4x2 texels, with lanes as in struct tsr_pass_observer. */
 uint32_t tsr_shadow_undefined_lanes(const struct tsr_shadow *shadow, uint32_t x, uint32_t y, uint32_t sample);

@@ -153,12 +153,17 @@ static void hear(struct source source, const struct tsr_texel_access *access)
 static bool lanes_share_a_subresource(const struct tsr_texel_access *access)
 {
     const tsr_four_ints *levels = (const tsr_four_ints *)access->level, *layers = (const tsr_four_ints *)access->layer;
-    const __m128i differences = (__m128i)((levels[0] ^ access->level[0]) | (levels[1] ^ access->level[0]) |
-                                          (layers[0] ^ access->layer[0]) | (layers[1] ^ access->layer[0]));
-    return _mm_testz_si128(differences, differences);
+    return tsr_all_zero((levels[0] ^ access->level[0]) | (levels[1] ^ access->level[0]) |
+                        (layers[0] ^ access->layer[0]) | (layers[1] ^ access->layer[0]));
 }
 
-/* NULL unless the lane's subresource is known to be in a fitting layout, and to be no part of a feedback loop. */
+/* NULL unless the subresource is known to be in a fitting layout, and to be no part of a feedback loop. */
+static inline struct tsr_subresource *if_quiet(const struct tsr_image_view *view, struct tsr_subresource *subresource)
+{
+    return !subresource->is_watched_for_loops && subresource->layout == view->tracking.fitting_layout ? subresource
+                                                                                                      : NULL;
+}
+
 static inline struct tsr_subresource *quiet_subresource(const struct tsr_image_view *view,
                                                         const struct tsr_texel_access *access, uint32_t lane)
 {
@@ -167,11 +172,15 @@ static inline struct tsr_subresource *quiet_subresource(const struct tsr_image_v
     if (!plane || level >= TSR_MAX_LEVELS)
         return NULL;
     const uint32_t index = plane->level_starts[level] + view->range.baseArrayLayer + (uint32_t)access->layer[lane];
-    if (index >= plane->level_starts[level + 1])
-        return NULL;
-    struct tsr_subresource *subresource = &plane->subresources[index];
-    return !subresource->is_watched_for_loops && subresource->layout == view->tracking.fitting_layout ? subresource
-                                                                                                      : NULL;
+    return index < plane->level_starts[level + 1] ? if_quiet(view, &plane->subresources[index]) : NULL;
+}
+
+static inline struct tsr_subresource *quiet_subresource_of_all(const struct tsr_image_view *view,
+                                                               const struct tsr_texel_access *access)
+{
+    if (view->tracking.only_subresource)
+        return if_quiet(view, view->tracking.only_subresource);
+    return lanes_share_a_subresource(access) ? quiet_subresource(view, access, 0) : NULL;
 }
 
 /* The first and the last texel each way. A negative coordinate becomes one that is beyond any image. */
@@ -203,8 +212,7 @@ static inline bool is_near_defined_texels(struct tsr_subresource *subresource, s
 static bool reads_defined_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
 {
     const uint32_t reach = access->use == TSR_TEXEL_PREVIEW;
-    if (lanes_share_a_subresource(access) &&
-        is_near_defined_texels(quiet_subresource(view, access, 0), bounds_of_lanes(access), reach))
+    if (is_near_defined_texels(quiet_subresource_of_all(view, access), bounds_of_lanes(access), reach))
         return true;
     tsr_foreach_bit (lane, access->lanes) {
         const uint32_t x = (uint32_t)access->x[lane], y = (uint32_t)access->y[lane];
@@ -215,14 +223,22 @@ static bool reads_defined_texels(const struct tsr_image_view *view, const struct
     return true;
 }
 
-/* False, and nothing is done, unless the texels have one sample and share a subresource. */
-static bool define_texels(const struct tsr_image_view *view, const struct tsr_texel_access *access)
+/* False, and nothing is done, unless the texels have one sample and share a subresource. In a pass, the observers of
+ * tile memory would not see the stores. */
+static inline bool add_stores(const struct tsr_image_view *view, const struct tsr_texel_access *access)
 {
-    struct tsr_subresource *subresource = lanes_share_a_subresource(access) ? quiet_subresource(view, access, 0) : NULL;
-    if (!subresource || subresource->shadow.samples > 1)
+    struct tsr_subresource *subresource = quiet_subresource_of_all(view, access);
+    if (!subresource)
         return false;
-    mark_access(subresource, true);
-    tsr_shadow_define_texels(&subresource->shadow, access->x, access->y, access->lanes);
+    if (!subresource->has_stores) {
+        struct tsr_scope *scope = &view->base.device->checker->scope;
+        if (subresource->shadow.samples > 1 || scope->pass)
+            return false;
+        mark_access(subresource, true);
+        if (!atomic_exchange(&subresource->has_stores, true))
+            subresource->next_with_stores = atomic_exchange(&scope->first_with_stores, subresource);
+    }
+    tsr_shadow_add_stores(&subresource->shadow, access->x, access->y, access->lanes);
     return true;
 }
 
@@ -234,7 +250,7 @@ static inline bool hear_through(struct tsr_image_view *view, struct tsr_probe *p
     if (probe && !probe->was_used)
         probe->was_used = true;
     const bool may_be_loop = probe && probe->feedback_plane != TSR_NO_PLANE;
-    const bool is_heard = !may_be_loop && (access->use == TSR_TEXEL_WRITE ? define_texels(view, access)
+    const bool is_heard = !may_be_loop && (access->use == TSR_TEXEL_WRITE ? add_stores(view, access)
                                                                           : reads_defined_texels(view, access));
     if (!is_heard && access->use != TSR_TEXEL_PREVIEW)
         hear(source_of(view, probe), access);
@@ -284,9 +300,12 @@ void tsr_check_new_view(struct tsr_image_view *view)
     }
     view->texture.observer = hear_view;
     view->texture.observer_data = view;
-    if (tsr_format_of((VkFormat)view->texture.state.format)->block_width == 1)
-        view->tracking.plane =
-            view->image->tracking->planes[tsr_image_layout_plane(&view->image->layout, tsr_first_place(view).aspect)];
+    if (tsr_format_of((VkFormat)view->texture.state.format)->block_width > 1)
+        return;
+    const struct tsr_place first = tsr_first_place(view);
+    view->tracking.plane = view->image->tracking->planes[tsr_image_layout_plane(&view->image->layout, first.aspect)];
+    if (view->range.levelCount == 1 && view->range.layerCount == 1 && view->type != VK_IMAGE_VIEW_TYPE_3D)
+        view->tracking.only_subresource = tsr_subresource_at(first);
 }
 
 void tsr_check_describe_view(struct tsr_image_view *view, VkImageLayout layout)

@@ -15,6 +15,9 @@ struct tsr_subresource {
     atomic_bool is_new;        /* nothing was ever written */
     bool owes_poison;          /* it could not be painted when it became undefined */
     bool is_watched_for_loops; /* an attachment of a pass that has draws with large arrays */
+    /* The dispatch in hand has left stores in its shadow. */
+    atomic_bool has_stores;
+    struct tsr_subresource *next_with_stores;
     /* The captured store that it holds, or 0, and whether anything has read that. */
     uint32_t store;
     atomic_bool was_read;

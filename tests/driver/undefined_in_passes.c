@@ -55,6 +55,18 @@ static void leaves_one_column_uncovered(struct attempt a)
     gpu_read(a.gpu, image, first_aspect);
 }
 
+/* The first draw covers whole tiles, and the others meet in the middle of one. */
+static void leaves_a_gap_between_tiles(struct attempt a)
+{
+    struct gpu_image *image = gpu_image(a.gpu, (struct gpu_image_info){.width = 300, 70, .samples = 4, .name = "wide"});
+    struct gpu_pass *pass = begin_pass(a.gpu, (struct gpu_pass_info){a.api, .attachments = {{image, .load = NO_LOAD}}});
+    gpu_paint(a.gpu, pass, (struct gpu_paint){.rect = {{0, 0}, {200, 70}}});
+    gpu_paint(a.gpu, pass, (struct gpu_paint){{{200, 0}, {100, 70}}, .sample_mask = 0x7});
+    gpu_paint(a.gpu, pass, (struct gpu_paint){{{200, 0}, {100, 70 - a.is_faulty}}, .sample_mask = 0x8});
+    gpu_end(a.gpu, pass);
+    gpu_read(a.gpu, resolve_by_command(a.gpu, image), first_aspect);
+}
+
 static void blends_before_covering(struct attempt a)
 {
     struct gpu_image *image = new_image(a.gpu, "glow", PLAIN);
@@ -261,6 +273,7 @@ int main(void)
         FAULTY(reads_a_view_that_no_mask_had, "undefined-readback",
                .phrases = {"\"eyes\"", "layer 1,", "never written"}),
         FAULTY(leaves_one_column_uncovered, "undefined-readback", .phrases = {"1x24 at (21, 0)", "loadOp DONT_CARE"}),
+        FAULTY(leaves_a_gap_between_tiles, "undefined-readback", .phrases = {"100x1 at (200, 69)", "\"wide\""}),
         FAULTY(blends_before_covering, "undefined-blend",
                .phrases = {"\"glow\"", "5x7 at (20, 3)", "vkCmdDraw (draw 2 of pass"}),
         FAULTY(tests_depth_that_was_not_cleared, "undefined-test",

@@ -2,6 +2,7 @@
 #include "tests/support/faults.h"
 
 #include "tests/shaders/brighten_image.comp.h"
+#include "tests/shaders/fill_columns.comp.h"
 #include "tests/shaders/fill_image.comp.h"
 
 #define PLAIN ((struct gpu_image_info){0})
@@ -161,6 +162,15 @@ static void dispatches_one_row_too_few(struct attempt a)
     sample_once(a, image->view, VK_FILTER_NEAREST, (VkRect2D){0});
 }
 
+static void dispatches_one_column_too_few(struct attempt a)
+{
+    struct gpu_image *image = new_image(a.gpu, "computed", PLAIN);
+    const struct gpu_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .view = image->view};
+    gpu_dispatch(a.gpu, GPU_SHADER(fill_columns_comp), gpu_layout(a.gpu, &binding, 1),
+                 (VkExtent3D){FAULT_WIDTH - a.is_faulty, FAULT_HEIGHT / 8, 1});
+    gpu_read(a.gpu, image, first_aspect);
+}
+
 static void accumulates_into_a_new_image(struct attempt a)
 {
     struct gpu_image *image = (a.is_faulty ? new_image : filled_image)(a.gpu, "sum", PLAIN);
@@ -299,6 +309,7 @@ int main(void)
                .phrases = {"\"video\"", "2x3 at (20, 0)"}),
         FAULTY(reads_slices_that_were_never_uploaded, "undefined-readback", .phrases = {"\"volume\"", "slices 3 to 4"}),
         FAULTY(dispatches_one_row_too_few, "undefined-sample", .phrases = {"\"computed\"", "40x1 at (0, 23)"}),
+        FAULTY(dispatches_one_column_too_few, "undefined-readback", .phrases = {"\"computed\"", "1x24 at (39, 0)"}),
         FAULTY(accumulates_into_a_new_image, "undefined-sample", .phrases = {"\"sum\"", ALL, "vkCmdDispatch"}),
         FAULTY(picks_an_empty_texture_from_a_large_array, "undefined-sample",
                .phrases = {"\"empty\"", "1x1 at (3, 2)", "vkCmdDispatch"}),

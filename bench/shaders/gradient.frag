@@ -1,0 +1,9 @@
+#version 450
+
+layout(location = 0) in vec2 place;
+layout(location = 0) out vec4 result;
+
+void main()
+{
+    result = vec4(place * 0.5 + 0.5, 0, 1);
+}
