@@ -220,7 +220,7 @@ static bool parse_field(const struct tsr_setting *setting, const char *text, voi
 
 bool tsr_setting_parse(const struct tsr_setting *setting, const char *value, struct tsr_settings *settings)
 {
-    char text[TSR_SETTING_TEXT_SIZE] = "";
+    char text[TSR_SETTING_TEXT_SIZE];
     value = skip_spaces(value);
     size_t length = strlen(value);
     while (length && strchr(SPACES, value[length - 1]))
@@ -228,6 +228,7 @@ bool tsr_setting_parse(const struct tsr_setting *setting, const char *value, str
     if (length >= sizeof text)
         return false;
     memcpy(text, value, length);
+    text[length] = '\0';
     return !length || parse_field(setting, text, (char *)settings + setting->offset);
 }
 

@@ -94,6 +94,7 @@ void tsr_llvm_watch_for_exit(void)
 
 bool tsr_llvm_enter(struct tsr_llvm_visit *visit)
 {
+    tsr_link_init(&visit->link);
     if (tsr_llvm_statics_are_kept())
         return true;
     visit->thread = pthread_self();
