@@ -25,8 +25,8 @@ struct tsr_queue {
     struct tsr_object base;
     struct tsr_executor *executor;
     struct tsr_submission *first, **last_link;
-    struct tsr_submission *finished; /* allocation callbacks may run only on the application's threads */
-    bool executing;                  /* some thread is in run_submission */
+    struct tsr_submission *executing; /* by some thread, in run_submission */
+    struct tsr_submission *finished;  /* allocation callbacks may run only on the application's threads */
     bool stopping;
     atomic_bool expired;
     uint64_t deadline; /* of the commands that are running, under TESSERA_TIMEOUT */
@@ -94,19 +94,25 @@ static void execute(struct tsr_queue *queue, const struct tsr_batch *batch)
         batch->action(batch->context, batch->index);
 }
 
+static bool wait_is_over(const struct tsr_semaphore_value *wait)
+{
+    return !wait->semaphore || tsr_semaphore_has_reached(wait->semaphore, wait->value);
+}
+
 /* Starts and ends with the lock held. */
 static void run_submission(struct tsr_queue *queue, struct tsr_submission *submission)
 {
     struct tsr_device *device = queue->base.device;
-    device->running = queue->executing = true;
+    device->running = true;
+    queue->executing = submission;
     for (uint32_t i = 0; i < submission->batch_count; i++) {
         const struct tsr_batch *batch = &submission->batches[i];
         for (uint32_t j = 0; j < batch->wait_count && !device->lost; j++) {
-            struct tsr_semaphore *semaphore = batch->waits[j].semaphore;
-            while (!tsr_semaphore_has_reached(semaphore, batch->waits[j].value) && !device->lost)
+            const struct tsr_semaphore_value *wait = &batch->waits[j];
+            while (!wait_is_over(wait) && !device->lost)
                 tsr_sync_wait(device, UINT64_MAX);
-            if (!semaphore->is_timeline)
-                semaphore->value = 0;
+            if (wait->semaphore && !wait->semaphore->is_timeline)
+                wait->semaphore->value = 0;
         }
 
         if (batch->command_buffer_count)
@@ -116,8 +122,10 @@ static void run_submission(struct tsr_queue *queue, struct tsr_submission *submi
         pthread_mutex_lock(&device->sync_lock);
         queue->deadline = UINT64_MAX;
 
-        for (uint32_t j = 0; j < batch->signal_count && !device->lost; j++)
-            tsr_semaphore_signal(batch->signals[j].semaphore, batch->signals[j].value);
+        for (uint32_t j = 0; j < batch->signal_count && !device->lost; j++) {
+            if (batch->signals[j].semaphore)
+                tsr_semaphore_signal(batch->signals[j].semaphore, batch->signals[j].value);
+        }
         if (batch->signal_count && i + 1 < submission->batch_count)
             pthread_cond_broadcast(&device->sync_changed);
     }
@@ -125,7 +133,7 @@ static void run_submission(struct tsr_queue *queue, struct tsr_submission *submi
         submission->fence->signaled = true;
     submission->next = queue->finished;
     queue->finished = submission;
-    queue->executing = false;
+    queue->executing = NULL;
     device->running = queue->first != NULL;
     pthread_cond_broadcast(&device->sync_changed);
 }
@@ -189,7 +197,7 @@ static bool suits_caller(struct tsr_queue *queue, const struct tsr_submission *s
     for (uint32_t i = 0; i < submission->batch_count; i++) {
         const struct tsr_batch *batch = &submission->batches[i];
         for (uint32_t j = 0; j < batch->wait_count; j++) {
-            if (!tsr_semaphore_has_reached(batch->waits[j].semaphore, batch->waits[j].value))
+            if (!wait_is_over(&batch->waits[j]))
                 return false;
         }
         for (uint32_t j = 0; j < batch->command_buffer_count; j++) {
@@ -240,6 +248,38 @@ void tsr_queue_lend_thread(struct tsr_queue *queue, const struct tsr_fence *fenc
     run_first_submission(queue);
     if (queue->first)
         pthread_cond_signal(&queue->work_ready);
+}
+
+static void forget_semaphore(struct tsr_semaphore_value *values, uint32_t count, const void *object)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (values[i].semaphore == object)
+            values[i].semaphore = NULL;
+    }
+}
+
+static void forget_in_submission(struct tsr_submission *submission, const void *object)
+{
+    if (submission->fence == object)
+        submission->fence = NULL;
+    for (uint32_t i = 0; i < submission->batch_count; i++) {
+        struct tsr_batch *batch = &submission->batches[i];
+        forget_semaphore(batch->waits, batch->wait_count, object);
+        forget_semaphore(batch->signals, batch->signal_count, object);
+    }
+}
+
+void tsr_queue_forget(struct tsr_queue *queue, const void *object)
+{
+    struct tsr_device *device = queue->base.device;
+    pthread_mutex_lock(&device->sync_lock);
+    for (struct tsr_submission *submission = queue->first; submission; submission = submission->next)
+        forget_in_submission(submission, object);
+    if (queue->executing) {
+        forget_in_submission(queue->executing, object);
+        pthread_cond_broadcast(&device->sync_changed);
+    }
+    pthread_mutex_unlock(&device->sync_lock);
 }
 
 VkResult tsr_QueueWaitIdle(VkQueue handle)

@@ -4,7 +4,7 @@
 #include "icd/sync.h"
 
 struct tsr_semaphore_value {
-    struct tsr_semaphore *semaphore;
+    struct tsr_semaphore *semaphore; /* NULL once it is destroyed */
     uint64_t value;
 };
 
@@ -50,3 +50,6 @@ VkResult tsr_queue_submit(struct tsr_queue *queue, struct tsr_submission *submis
 /* With sync_lock held, before an endless wait for `fence`, or for everything if that is NULL. If the queue's thread has
  * not yet woken to the submission, the caller runs it, which saves two wake-ups. */
 void tsr_queue_lend_thread(struct tsr_queue *queue, const struct tsr_fence *fence);
+/* Takes a fence or a semaphore that is about to be freed out of all pending work. Destroying it then is invalid usage,
+ * but programs do it, Mesa's screenshot layer among them. Takes sync_lock. */
+void tsr_queue_forget(struct tsr_queue *queue, const void *object);

@@ -64,8 +64,9 @@ VkResult tsr_CreateFence(VkDevice device, const VkFenceCreateInfo *info, const V
     return VK_SUCCESS;
 }
 
-void tsr_DestroyFence(TSR_UNUSED VkDevice device, VkFence fence, const VkAllocationCallbacks *allocator)
+void tsr_DestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks *allocator)
 {
+    tsr_queue_forget(tsr_device_from_handle(device)->queue, tsr_fence_from_handle(fence));
     tsr_object_destroy(tsr_fence_from_handle(fence), allocator);
 }
 
@@ -119,8 +120,9 @@ VkResult tsr_CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *info,
     return VK_SUCCESS;
 }
 
-void tsr_DestroySemaphore(TSR_UNUSED VkDevice device, VkSemaphore semaphore, const VkAllocationCallbacks *allocator)
+void tsr_DestroySemaphore(VkDevice device, VkSemaphore semaphore, const VkAllocationCallbacks *allocator)
 {
+    tsr_queue_forget(tsr_device_from_handle(device)->queue, tsr_semaphore_from_handle(semaphore));
     tsr_object_destroy(tsr_semaphore_from_handle(semaphore), allocator);
 }
 

@@ -133,12 +133,62 @@ static void small_and_large_submissions_keep_their_order(void **state)
     gpu_release(gpu);
 }
 
+#define SLOT_SIZE 256
+#define FREED 0xa5
+
+/* Allocation callbacks for one object, whose memory stays readable after it is freed. */
+static void *take_slot(void *slot, size_t size, TSR_UNUSED size_t alignment, TSR_UNUSED VkSystemAllocationScope scope)
+{
+    return size <= SLOT_SIZE ? slot : NULL;
+}
+
+static void *refuse_to_grow(TSR_UNUSED void *slot, TSR_UNUSED void *memory, TSR_UNUSED size_t size,
+                            TSR_UNUSED size_t alignment, TSR_UNUSED VkSystemAllocationScope scope)
+{
+    return NULL;
+}
+
+static void mark_freed(TSR_UNUSED void *slot, void *memory)
+{
+    if (memory)
+        memset(memory, FREED, SLOT_SIZE);
+}
+
+static void sync_objects_that_are_destroyed_while_pending_are_not_written(TSR_UNUSED void **state)
+{
+    struct gpu *gpu = gpu_open(&(struct gpu_options){.invalid_usage = true});
+    struct gpu_buffer buffer = gpu_buffer(gpu, NULL, 4);
+    _Alignas(64) uint8_t slots[2][SLOT_SIZE], freed[2][SLOT_SIZE];
+    const VkAllocationCallbacks link_callbacks = {slots[0], take_slot, refuse_to_grow, mark_freed, NULL, NULL};
+    const VkAllocationCallbacks fence_callbacks = {slots[1], take_slot, refuse_to_grow, mark_freed, NULL, NULL};
+    struct point link = {0};
+    VkFence fence;
+    assert_vk(vkCreateSemaphore(gpu->device, &(VkSemaphoreCreateInfo){.sType = VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO},
+                                &link_callbacks, &link.semaphore));
+    assert_vk(vkCreateFence(gpu->device, &(VkFenceCreateInfo){.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO},
+                            &fence_callbacks, &fence));
+    const struct point gate = {make_semaphore(gpu, VK_SEMAPHORE_TYPE_TIMELINE), 1};
+    submit(gpu, gate, record_fill(gpu, buffer.handle, 4, 1, NULL), link, NULL);
+    submit(gpu, link, record_fill(gpu, buffer.handle, 4, 2, NULL), (struct point){0}, fence);
+    vkDestroySemaphore(gpu->device, link.semaphore, &link_callbacks);
+    vkDestroyFence(gpu->device, fence, &fence_callbacks);
+
+    assert_vk(vkSignalSemaphore(
+        gpu->device, &(VkSemaphoreSignalInfo){VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, NULL, gate.semaphore, 1}));
+    assert_vk(vkQueueWaitIdle(gpu->queue));
+    assert_int_equal(*(const uint32_t *)buffer.data, 2);
+    memset(freed, FREED, sizeof freed);
+    assert_memory_equal(slots, freed, sizeof freed);
+    gpu_close(gpu);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_wait_may_be_submitted_before_its_signal),
         cmocka_unit_test(a_submission_does_not_block_on_an_event),
         cmocka_unit_test(small_and_large_submissions_keep_their_order),
+        cmocka_unit_test(sync_objects_that_are_destroyed_while_pending_are_not_written),
     };
     return cmocka_run_group_tests(tests, gpu_setup, gpu_teardown);
 }
