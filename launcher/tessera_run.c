@@ -27,8 +27,6 @@ enum status {
     STATUS_SIGNALS = 128, /* plus the signal's number, as in a shell */
 };
 
-static volatile sig_atomic_t child;
-
 static _Noreturn void TSR_PRINTF(2, 3) fail(enum status status, const char *format, ...)
 {
     va_list arguments;
@@ -149,22 +147,34 @@ static _Noreturn void become(char **command)
     fail(errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN, "%s: %s", command[0], strerror(errno));
 }
 
-/* What the terminal sends has reached the program already. */
-static void forward_signal(int number, siginfo_t *origin, TSR_UNUSED void *context)
+/* Passes the blocked `signals` on to the child until it ends, and returns its status. */
+static int wait_and_forward(pid_t child, const sigset_t *signals)
 {
-    if (origin->si_code != SI_KERNEL)
-        kill(child, number);
+    int status;
+    pid_t ended;
+    while ((ended = waitpid(child, &status, WNOHANG)) == 0) {
+        siginfo_t origin;
+        int number = sigwaitinfo(signals, &origin);
+        /* What the terminal sends has reached the program already. */
+        if (number > 0 && number != SIGCHLD && origin.si_code != SI_KERNEL)
+            kill(child, number);
+    }
+    if (ended < 0)
+        fail(STATUS_OWN_FAULT, "cannot wait for the program: %s", strerror(errno));
+    return WIFSIGNALED(status) ? STATUS_SIGNALS + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
 static int run_and_wait(char **command)
 {
-    static const int forwarded[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
-    sigset_t all, before;
-    sigfillset(&all);
-    sigprocmask(SIG_BLOCK, &all, &before);
+    static const int awaited[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2};
+    sigset_t signals, before;
+    sigemptyset(&signals);
+    for (size_t i = 0; i < TSR_COUNT_OF(awaited); i++)
+        sigaddset(&signals, awaited[i]);
+    sigprocmask(SIG_BLOCK, &signals, &before);
     /* While this signal is ignored, a child leaves no status to wait for. */
     sighandler_t inherited = signal(SIGCHLD, SIG_DFL);
-    child = fork();
+    pid_t child = fork();
     if (child == 0) {
         signal(SIGCHLD, inherited);
         sigprocmask(SIG_SETMASK, &before, NULL);
@@ -172,15 +182,7 @@ static int run_and_wait(char **command)
     }
     if (child < 0)
         fail(STATUS_OWN_FAULT, "%s: %s", command[0], strerror(errno));
-
-    const struct sigaction action = {.sa_sigaction = forward_signal, .sa_flags = SA_SIGINFO | SA_RESTART};
-    for (size_t i = 0; i < TSR_COUNT_OF(forwarded); i++)
-        sigaction(forwarded[i], &action, NULL);
-    sigprocmask(SIG_SETMASK, &before, NULL);
-    int status;
-    if (waitpid(child, &status, 0) < 0)
-        fail(STATUS_OWN_FAULT, "%s: %s", command[0], strerror(errno));
-    return WIFSIGNALED(status) ? STATUS_SIGNALS + WTERMSIG(status) : WEXITSTATUS(status);
+    return wait_and_forward(child, &signals);
 }
 
 /* Opens the log, or makes a temporary one and names it in `path` if that is empty. */
