@@ -38,9 +38,10 @@ struct tsr_subpass {
     bool spill_before; /* it depends on earlier subpasses in a way that one tile cannot see */
 };
 
-/* Hears what happens to tile memory, on the tile workers. Calls about one aligned block of 8x8 pixels come from one
- * thread at a time, and those about one pixel in execution order. A spill is not reported, because it changes nothing.
- */
+#define TSR_OBSERVED_BLOCK_SIDE 8
+
+/* Hears what happens to tile memory, on the tile workers. Calls about one aligned block of pixels come from one thread
+ * at a time, and those about one pixel in execution order. A spill is not reported, because it changes nothing. */
 struct tsr_pass_observer {
     /* A draw reads or writes a stamp: the 4x2 pixels from (x, y). Bit i of `lanes` is pixel
      * (x + i % 2 + i / 4 * 2, y + i / 2 % 2). `sample` may be TSR_EVERY_SAMPLE. */

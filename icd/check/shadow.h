@@ -2,13 +2,14 @@
 #pragma once
 
 #include "jit/abi.h"
+#include "rasterizer/plan.h"
 #include "rasterizer/rect.h"
 
 /* An entry of the table in icd/check/causes.h. */
 typedef uint32_t tsr_cause_id;
 #define TSR_DEFINED 0
 
-#define TSR_SHADOW_SIDE 8
+#define TSR_SHADOW_SIDE TSR_OBSERVED_BLOCK_SIDE
 
 /* The texel of a compressed format is one of its blocks. */
 struct tsr_shadow {

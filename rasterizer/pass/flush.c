@@ -49,14 +49,21 @@ static void visit_tile(void *context, uint32_t item, uint32_t worker)
         tsr_visit_tile(visitor, &visit, tile, touched);
 }
 
+/* Bands begin and end between the blocks of an observer. */
+static int32_t first_band_top(struct tsr_rect area)
+{
+    return area.y0 & -TSR_OBSERVED_BLOCK_SIDE;
+}
+
 static void visit_band(void *context, uint32_t item, uint32_t worker)
 {
     const struct round *round = context;
     struct tsr_pass *pass = round->pass;
     struct tsr_visit visit = {pass->step, round->step, item / round->band_count, false};
-    struct tsr_rect band = pass->layout.grid.area;
-    band.y0 += (int32_t)(item % round->band_count * round->band_height);
-    band.y1 = TSR_MIN(band.y1, band.y0 + (int32_t)round->band_height);
+    const struct tsr_rect area = pass->layout.grid.area;
+    const int32_t top = first_band_top(area) + (int32_t)(item % round->band_count * round->band_height);
+    const struct tsr_rect band = {area.x0, TSR_MAX(area.y0, top), area.x1,
+                                  TSR_MIN(area.y1, top + (int32_t)round->band_height)};
     if (!skips_layer(pass, visit.layer))
         tsr_visit_band(&pass->workers[worker].visitor, &visit, band);
 }
@@ -101,8 +108,8 @@ static void visit_tiles(struct round *round, uint64_t stamps)
         tsr_pool_run(pool, layout->grid.count * layers, visit_tile, round);
         return;
     }
-    round->band_height = (uint32_t)tsr_divide_up(BAND_BYTES, row_bytes);
-    round->band_count = (uint32_t)tsr_divide_up(height, round->band_height);
+    round->band_height = (uint32_t)tsr_align(tsr_divide_up(BAND_BYTES, row_bytes), TSR_OBSERVED_BLOCK_SIDE);
+    round->band_count = (uint32_t)tsr_divide_up(area.y1 - first_band_top(area), round->band_height);
     tsr_pool_run(pool, round->band_count * layers, visit_band, round);
 }
 

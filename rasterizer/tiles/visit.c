@@ -230,7 +230,7 @@ void tsr_visit_tile(struct tsr_visitor *visitor, const struct tsr_visit *visit, 
 
 bool tsr_plan_needs_no_tiles(const struct tsr_plan *plan)
 {
-    return plan->subpass_count == 1 && !plan->subpasses[0].expand_count && !plan->observer;
+    return plan->subpass_count == 1 && !plan->subpasses[0].expand_count;
 }
 
 void tsr_visit_band(struct tsr_visitor *visitor, const struct tsr_visit *visit, struct tsr_rect band)

@@ -184,6 +184,24 @@ static void resolves_a_sample_that_nothing_covered(struct attempt a)
     gpu_read(a.gpu, resolved, first_aspect);
 }
 
+/* A pass without draws runs in bands, and this area begins in the middle of one. */
+static void resolves_more_rows_than_were_cleared(struct attempt a)
+{
+    struct gpu_image *samples = gpu_image(a.gpu, (struct gpu_image_info){.width = 700, 150, .samples = 4});
+    struct gpu_image *resolved = gpu_image(a.gpu, (struct gpu_image_info){.width = 700, 150, .name = "tall"});
+    run_empty_pass(a, (struct gpu_attachment){resolved, .load = CLEAR});
+    gpu_end(a.gpu, begin_pass(a.gpu, (struct gpu_pass_info){a.api,
+                                                            {{samples, .load = CLEAR}},
+                                                            .area = {{0, 13}, {700, a.is_faulty ? 60 : 130}}}));
+    gpu_end(a.gpu,
+            begin_pass(a.gpu, (struct gpu_pass_info){a.api,
+                                                     {{.image = samples}, {resolved, .load = NO_LOAD}},
+                                                     .subpass_count = 1,
+                                                     .subpasses = {{.colors = {GPU_REF(0)}, .resolves = {GPU_REF(1)}}},
+                                                     .area = {{0, 13}, {700, 130}}}));
+    gpu_read(a.gpu, resolved, first_aspect);
+}
+
 static void resolves_by_command_what_was_not_stored(struct attempt a)
 {
     struct gpu_image *samples = new_image(a.gpu, "samples", (struct gpu_image_info){.samples = 8});
@@ -294,6 +312,7 @@ int main(void)
                .phrases = {"\"window\"", RIGHT, "from the UNDEFINED layout"}),
         FAULTY(resolves_a_sample_that_nothing_covered, "undefined-readback",
                .phrases = {"\"resolved\"", RIGHT, "come from VkImage \"samples\"", "loadOp DONT_CARE"}),
+        FAULTY(resolves_more_rows_than_were_cleared, "undefined-readback", .phrases = {"700x70 at (0, 73)"}),
         FAULTY(resolves_by_command_what_was_not_stored, "undefined-readback",
                .phrases = {ALL, "come from VkImage \"samples\"", "storeOp DONT_CARE"}),
         FAULTY(covers_part_of_the_implicit_samples, "undefined-readback", {"\"smooth\"", RIGHT, "loadOp DONT_CARE"},
