@@ -1,5 +1,6 @@
 #include "icd/capture/folder.h"
 
+#include "base/folders.h"
 #include "base/hash.h"
 #include "base/message.h"
 
@@ -29,15 +30,8 @@ static int open_directory(const char *path, uint32_t number)
     tsr_text_add(&whole, "%s/", path);
     if (number > 1)
         tsr_text_add(&whole, "device-%u/", number);
-    int mkdir_error = 0; /* says more than the ENOENT that follows from it */
-    for (size_t i = 1; i < whole.length; i++) {
-        if (whole.bytes[i] == '/') {
-            whole.bytes[i] = '\0';
-            if (mkdir(whole.bytes, 0777) != 0 && errno != EEXIST && !mkdir_error)
-                mkdir_error = errno;
-            whole.bytes[i] = '/';
-        }
-    }
+    /* This error says more than the ENOENT that follows from it. */
+    const int mkdir_error = tsr_make_folders(tsr_text_string(&whole), 0777);
     errno = ENOMEM;
     const int directory = whole.failed ? -1 : open(whole.bytes, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (directory < 0 && errno == ENOENT && mkdir_error)

@@ -1,5 +1,6 @@
 #include "jit/cache/disk.h"
 
+#include "base/folders.h"
 #include "base/message.h"
 #include "base/settings.h"
 
@@ -39,18 +40,6 @@ static bool is_private(const struct stat *status)
     return status->st_uid == geteuid() && !(status->st_mode & (S_IWGRP | S_IWOTH));
 }
 
-static void make_folders(const char *path)
-{
-    char prefix[TSR_SETTING_TEXT_SIZE];
-    for (size_t length = 1; length < sizeof prefix && path[length - 1]; length++) {
-        if (path[length] && path[length] != '/')
-            continue;
-        memcpy(prefix, path, length);
-        prefix[length] = '\0';
-        (void)mkdir(prefix, S_IRWXU);
-    }
-}
-
 static int open_private_folder(struct tsr_disk_cache *cache, int parent, const char *path, int flags)
 {
     struct stat status;
@@ -68,7 +57,7 @@ static int open_shelf(struct tsr_disk_cache *cache, const char *name, bool creat
     if (!cache->folder[0] || cache->is_refused)
         return NO_FILE;
     if (creates && access(cache->folder, F_OK) != 0)
-        make_folders(cache->folder);
+        (void)tsr_make_folders(cache->folder, S_IRWXU);
     int folder = open_private_folder(cache, AT_FDCWD, cache->folder, 0);
     if (folder < 0)
         return NO_FILE;

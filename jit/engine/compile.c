@@ -1,5 +1,6 @@
 /* From a routine's source to its code: out of a cache, from the quick generator, or from LLVM. */
 #include "base/cpu.h"
+#include "base/folders.h"
 #include "base/message.h"
 #include "jit/builder.h"
 #include "jit/engine/internal.h"
@@ -86,6 +87,7 @@ static void dump(const struct tsr_routine *routine, LLVMModuleRef module, const 
     char *text = NULL;
     (void)snprintf(path, sizeof path, "%s/%s-%08" PRIx32 "%s", folder, routine->source.name,
                    (uint32_t)routine->node.hash.low, suffix);
+    (void)tsr_make_folders(folder, 0777);
     if (LLVMPrintModuleToFile(module, path, &text))
         tsr_message("cannot write %s: %s", path, text);
     LLVMDisposeMessage(text);

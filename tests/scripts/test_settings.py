@@ -50,6 +50,11 @@ class Settings(unittest.TestCase):
                 self.assertEqual(result.stderr, "", value)
                 self.assertTrue(any(file.is_file() for file in Path(root, path).rglob("*")), value)
 
+    def test_the_dump_folder_is_made(self) -> None:
+        with tempfile.TemporaryDirectory() as root:
+            self.assertEqual(run("draw", folder=root, settings={"TESSERA_DUMP": "new/ir"}).stderr, "")
+            self.assertTrue(list(Path(root, "new/ir").glob("fragment-*.ll")))
+
     def test_no_home_folder(self) -> None:
         settings = {"TESSERA_CACHE": None, "TESSERA_TIER": "optimized", "HOME": None, "XDG_CACHE_HOME": None}
         self.assertEqual(run("draw", settings=settings).stderr, "")
