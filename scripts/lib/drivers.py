@@ -1,7 +1,10 @@
 """Tessera and its peers, and how to run a program on each."""
 import json
 import os
+import signal
 import subprocess
+import tempfile
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,6 +35,29 @@ def run(command: Command, environment: Mapping[str, str] | None = None, timeout:
     if done.returncode:
         raise RunError(f"status {done.returncode} from {' '.join(map(str, command))}\n{done.stdout[-2000:]}")
     return done.stdout
+
+
+def run_until_file(command: Command, environment: Mapping[str, str], path: Path, timeout: float) -> str:
+    """Ends the program with SIGTERM once the file exists. Returns all that the program printed."""
+    deadline = time.monotonic() + timeout
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        with subprocess.Popen(command, env={**os.environ, **environment}, stdin=subprocess.DEVNULL, stdout=log,
+                              stderr=subprocess.STDOUT) as program:
+            try:
+                while not path.exists() and program.poll() is None and time.monotonic() < deadline:
+                    time.sleep(0.005)
+                program.terminate()
+                program.wait(timeout)
+            except subprocess.TimeoutExpired as error:
+                raise RunError(str(error)) from error
+            finally:
+                program.kill()
+        log.seek(0)
+        output = log.read()
+    if program.returncode not in (0, -signal.SIGTERM) or not path.exists():
+        raise RunError(f"status {program.returncode}{'' if path.exists() else f' and no {path.name}'} "
+                       f"from {' '.join(map(str, command))}\n{output[-2000:]}")
+    return output
 
 
 def prepare(purpose: str, *targets: str) -> None:
