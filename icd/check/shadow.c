@@ -40,7 +40,8 @@ static size_t causes_offset(const struct tsr_shadow_storage *storage)
 
 static size_t stores_offset(const struct tsr_shadow_storage *storage)
 {
-    return causes_offset(storage) + storage->block_count * BLOCK_TEXELS * sizeof(tsr_cause_id);
+    const size_t causes_size = storage->block_count * BLOCK_TEXELS * sizeof(tsr_cause_id);
+    return tsr_align(causes_offset(storage) + causes_size, sizeof(__m128i));
 }
 
 static size_t has_stores_offset(const struct tsr_shadow_storage *storage)
@@ -291,7 +292,7 @@ static uint64_t take_stores(const struct tsr_shadow *shadow, uint32_t x, uint32_
     __m128i *rows = (__m128i *)store_at(shadow, x, y);
     uint64_t texels = 0;
     for (uint32_t i = 0; i < SIDE / 2; i++)
-        texels |= (uint64_t)_mm_movemask_epi8(_mm_shuffle_epi8(_mm_loadu_si128(rows + i), to_lanes)) << 2 * SIDE * i;
+        texels |= (uint64_t)_mm_movemask_epi8(_mm_shuffle_epi8(rows[i], to_lanes)) << 2 * SIDE * i;
     memset(rows, 0, BLOCK_TEXELS);
     return texels;
 }
