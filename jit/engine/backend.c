@@ -1,6 +1,7 @@
 #include "jit/engine/backend.h"
 
 #include "base/message.h"
+#include "jit/code_margin.h"
 #include "jit/engine/llvm_statics.h"
 
 #include <llvm-c/Core.h>
@@ -71,6 +72,10 @@ static void set_target(LLVMModuleRef module, LLVMTargetMachineRef machine)
         LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
                                 LLVMCreateEnumAttribute(LLVMGetModuleContext(module), no_unwind, 0));
         add_text_attribute(function, "probe-stack", "inline-asm");
+        if (TSR_CODE_MARGIN) {
+            LLVMTypeRef byte = LLVMInt8TypeInContext(LLVMGetModuleContext(module));
+            LLVMSetPrefixData(function, LLVMConstNull(LLVMArrayType2(byte, TSR_CODE_MARGIN)));
+        }
     }
 }
 

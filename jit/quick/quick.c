@@ -1,6 +1,7 @@
 #include "jit/quick/quick.h"
 
 #include "base/message.h"
+#include "jit/code_margin.h"
 #include "jit/quick/translate/translate.h"
 
 #include <errno.h>
@@ -19,17 +20,18 @@ uint32_t tsr_function_length(LLVMValueRef function)
 /* The pages are never writable and executable at once. */
 static VkResult map_code(const struct tsr_x86 *x86, size_t entry, struct tsr_quick_code *code)
 {
-    uint8_t *memory = mmap(NULL, x86->size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+    const size_t size = TSR_CODE_MARGIN + x86->size;
+    uint8_t *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
     if (memory == MAP_FAILED)
         return tsr_fail(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for compiled code");
-    memcpy(memory, x86->bytes, x86->size);
-    if (mprotect(memory, x86->size, PROT_READ | PROT_EXEC) != 0) {
+    memcpy(memory + TSR_CODE_MARGIN, x86->bytes, x86->size);
+    if (mprotect(memory, size, PROT_READ | PROT_EXEC) != 0) {
         VkResult result = tsr_fail(errno == ENOMEM ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_UNKNOWN,
                                    "cannot map executable memory for compiled code: %m");
-        munmap(memory, x86->size);
+        munmap(memory, size);
         return result;
     }
-    *code = (struct tsr_quick_code){memory, x86->size, memory + entry};
+    *code = (struct tsr_quick_code){memory, size, memory + TSR_CODE_MARGIN + entry};
     return VK_SUCCESS;
 }
 
